@@ -1,0 +1,1 @@
+"""The grammars of the input languages, as package data."""

@@ -1,0 +1,25 @@
+"""How much each input of an aggregation function matters: Kurz's measures φ and ψ."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from symimp.errors import DomainError, SymimpError, UnableError
+
+if TYPE_CHECKING:
+    pass
+
+__version__ = "0.1.0"
+__all__ = ["DomainError", "SymimpError", "UnableError"]
+
+# Loaded on first use, so that games and --help start without SymPy.
+_HOMES: dict[str, str] = {}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symimp' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""SymPy nodes for the aggregation functions."""

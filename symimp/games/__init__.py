@@ -1,0 +1,1 @@
+"""Simple games in exact integers."""

@@ -1,0 +1,1 @@
+"""Runs the methods, checks their answer and builds the derivation."""

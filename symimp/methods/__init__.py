@@ -1,0 +1,1 @@
+"""The exact methods, one module for each family of functions."""

@@ -1,0 +1,1 @@
+"""Agents, laws, parameters and assumptions."""

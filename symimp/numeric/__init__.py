@@ -1,0 +1,1 @@
+"""Numbers with errors, and the independent check."""

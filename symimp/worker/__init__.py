@@ -1,0 +1,1 @@
+"""SymPy under a deadline."""
