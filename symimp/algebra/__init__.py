@@ -1,0 +1,1 @@
+"""Fast exact algebra on SymPy expressions."""

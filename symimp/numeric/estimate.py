@@ -1,0 +1,35 @@
+"""What the numeric code returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sympy import Expr, Float, Symbol
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number, and a bound on its absolute error."""
+
+    value: Float
+    error: float
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """The three measures in numbers, in the agents' order. `psi` is None where every ψ̃ is 0."""
+
+    phi: tuple[Estimate, ...]
+    psi_raw: tuple[Estimate, ...]
+    psi: tuple[Estimate, ...] | None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Check:
+    """How a result compared with the definition. `holds` is None where the comparison was inconclusive."""
+
+    holds: bool | None
+    level: Literal["definition", "sampled", "invariants"]
+    points: tuple[dict[Symbol, Expr], ...]
+    tolerance: float
+    detail: str = ""
