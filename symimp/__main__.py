@@ -1,0 +1,6 @@
+"""`python -m symimp`."""
+
+from symimp.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+"""The `symimp` program: finds the command, and turns every failure into a message and an exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from symimp import __version__
+from symimp.cli.streams import prepare_streams, tell
+from symimp.errors import DomainError, SymimpError
+
+# The command `name` is the function `name` in symimp/cli/name.py, imported only when it runs.
+COMMANDS = {
+    "game": "Power indices and properties of a voting game.",
+}
+
+EXIT_REFUSED = 2
+EXIT_UNABLE = 3
+EXIT_INTERRUPTED = 130
+
+
+class LazyGroup(click.Group):
+    """Lists the commands without importing them, so that --help starts at once."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            ctx.fail(f"No such command {cmd_name[:40]!r}. The commands are: {', '.join(COMMANDS)}.")
+        return getattr(import_module(f"symimp.cli.{cmd_name}"), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="symimp %(version)s")
+def program() -> None:
+    """How much each input of an aggregation function matters, in checked closed form.
+
+    Exit status: 0 a result, 1 a claim or a check failed, 2 input refused, 3 no result could be found.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status. A command that fails its check calls `ctx.exit(1)`."""
+    try:
+        with program.make_context("symimp", list(arguments)) as context:
+            program.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return EXIT_REFUSED
+    except SymimpError as error:
+        tell(f"Error: {error}")
+        return EXIT_REFUSED if isinstance(error, DomainError) else EXIT_UNABLE
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        return 0
+    except MemoryError:
+        tell("Error: This needs more memory than there is. Try a smaller input.")
+        return EXIT_UNABLE
+    except Exception as error:
+        if os.environ.get("SYMIMP_DEBUG"):
+            raise
+        tell(f"Error: symimp failed unexpectedly ({type(error).__name__}: {str(error)[:300]}).")
+        tell("This is a bug. Set SYMIMP_DEBUG=1 to see where it happened.")
+        return EXIT_UNABLE
+    return 0
+
+
+def main() -> NoReturn:
+    sys.set_int_max_str_digits(0)  # exact results print in full; the parsers limit the digits of input
+    prepare_streams()
+    sys.exit(run(sys.argv[1:]))
