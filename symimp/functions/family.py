@@ -1,0 +1,64 @@
+"""Lists of symbolic length."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import Basic, Expr, Integer, Symbol, Tuple, sympify
+
+
+class Family(Basic):
+    """`Family(x[i], (i, 1, n))` is the list x[1], …, x[n]."""
+
+    is_commutative = True
+
+    def __new__(cls, term: Expr, limits: Iterable[Expr]) -> "Family":
+        return Basic.__new__(cls, sympify(term, strict=True), Tuple(*limits))
+
+    @property
+    def term(self) -> Expr:
+        return self.args[0]
+
+    @property
+    def limits(self) -> Tuple:
+        """The index, its first value and its last."""
+        return self.args[1]
+
+    @property
+    def bound_symbols(self) -> list[Symbol]:
+        return [self.limits[0]]
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        index, low, high = self.limits
+        inner = {symbol for symbol in self.term.free_symbols if not symbol.has(index)}
+        return inner | low.free_symbols | high.free_symbols
+
+    def members(self) -> tuple[Basic, ...]:
+        """The terms one by one, or the family itself while its length is open."""
+        index, low, high = self.limits
+        if not (low.is_Integer and high.is_Integer):
+            return (self,)
+        return tuple(self.term.xreplace({index: Integer(value)}) for value in range(low, high + 1))
+
+    def _eval_subs(self, old: Basic, new: Basic) -> "Family | None":
+        return self if old == self.limits[0] else None
+
+    def _sympystr(self, printer: Any) -> str:
+        term, index, low, high = map(printer._print, (self.term, *self.limits))
+        return f"{term}, {index}={low}..{high}"
+
+
+def spread(items: Iterable[Any] | Family) -> tuple[Expr, ...]:
+    """`items` as SymPy expressions, with each family of known length written out."""
+    members: list[Expr] = []
+    for item in (items,) if isinstance(items, Family) else items:
+        if isinstance(item, Family):
+            members.extend(item.members())
+        else:
+            members.append(item if isinstance(item, Basic) else sympify(item, strict=True))
+    return tuple(members)
+
+
+def is_open(items: Iterable[Basic]) -> bool:
+    """Whether the length of this list is symbolic."""
+    return any(isinstance(item, Family) for item in items)

@@ -1,0 +1,263 @@
+"""Functions that depend on the order of their inputs: minima, medians, OWA, Choquet and Sugeno integrals."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate
+from math import lcm
+from typing import Any, ClassVar
+
+from sympy import Add, Eq, Expr, Piecewise, S, sympify
+
+from symimp.errors import DomainError
+from symimp.functions.family import is_open, spread
+from symimp.functions.nodes import (
+    Aggregate,
+    Items,
+    counted,
+    descending_order,
+    is_real_number,
+    magnitude,
+    packed,
+    paired,
+)
+from symimp.functions.set_functions import SetFunction
+from symimp.games.simple import members
+
+
+class OrderFunction(Aggregate):
+    """A function with one simple formula for each order of its inputs."""
+
+    def level(self, mask: int) -> Expr:
+        """The capacity: the value when the inputs whose bit is set are 1 and the others 0."""
+        raise NotImplementedError
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        """The value when the inputs at these positions (from 0) stand in this order, largest first."""
+        raise NotImplementedError
+
+    def _on_numbers(self) -> Expr:
+        return self.on_order(descending_order(self.inputs))
+
+
+class _Variadic(OrderFunction):
+    """A node whose arguments are its inputs."""
+
+    @property
+    def inputs(self) -> tuple[Expr, ...]:
+        return self.args
+
+    def with_inputs(self, new: Items) -> Expr:
+        return self.func(*spread(new))
+
+    @classmethod
+    def _of(cls, inputs: Sequence[Expr]) -> Expr:
+        return inputs[0] if len(inputs) == 1 and not is_open(inputs) else cls._settled(*inputs)
+
+
+class _Extreme(_Variadic):
+    _pick: ClassVar[Callable[..., Expr]]
+
+    def __new__(cls, *inputs: Any) -> Expr:
+        flat = (part for item in spread(inputs) for part in (item.args if cls._absorbs(item) else (item,)))
+        distinct = dict.fromkeys(flat)
+        if S.NaN in distinct:
+            return S.NaN
+        if numbers := [item for item in distinct if is_real_number(item)]:
+            beaten = set(numbers) - {cls._pick(numbers, key=magnitude)}
+            return cls._of([item for item in distinct if item not in beaten])
+        return cls._of(list(distinct))
+
+    @classmethod
+    def _absorbs(cls, item: Expr) -> bool:
+        return isinstance(item, cls) and not is_open(item.args)
+
+
+class Minimum(_Extreme):
+    keyword = "min"
+    _pick = min
+
+    def level(self, mask: int) -> Expr:
+        return S.One if mask.bit_count() == len(self.inputs) else S.Zero
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        return self.inputs[descending[-1]]
+
+
+class Maximum(_Extreme):
+    keyword = "max"
+    _pick = max
+
+    def level(self, mask: int) -> Expr:
+        return S.One if mask else S.Zero
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        return self.inputs[descending[0]]
+
+
+class Median(_Variadic):
+    """The middle input, or the mean of the two in the middle."""
+
+    keyword = "median"
+
+    def __new__(cls, *inputs: Any) -> Expr:
+        return cls._of(spread(inputs))
+
+    def level(self, mask: int) -> Expr:
+        return _majority(2 * mask.bit_count() - len(self.inputs))
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        middle = len(descending) // 2
+        return _midpoint(self.inputs[descending[middle]], self.inputs[descending[~middle]])
+
+
+class Kth(OrderFunction):
+    """The k-th smallest input."""
+
+    keyword = "kth"
+
+    def __new__(cls, k: int | Expr, inputs: Items) -> Expr:
+        rank, inputs = sympify(k, strict=True), packed(inputs)
+        size = S.Infinity if is_open(inputs) else len(inputs)
+        if rank.is_number and not (rank.is_Integer and 1 <= rank <= size):
+            last = "n" if is_open(inputs) else size
+            raise DomainError(f"The k of kth must be a whole number from 1 to {last}, not {rank}.")
+        return cls._settled(rank, inputs)
+
+    @property
+    def k(self) -> Expr:
+        return self.args[0]
+
+    def level(self, mask: int) -> Expr:
+        return Piecewise((1, self.k > len(self.inputs) - mask.bit_count()), (0, True))
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        if self.k.is_Integer:
+            return self.inputs[descending[-int(self.k)]]
+        largest, *others = (self.inputs[position] for position in descending)
+        return Piecewise(*((item, self.k <= rank) for rank, item in enumerate(reversed(others), 1)), (largest, True))
+
+
+class _Weighted(OrderFunction):
+    def __new__(cls, weights: Items, inputs: Items) -> Expr:
+        weights, inputs = paired(cls.keyword, weights, inputs)
+        cls._require(weights)
+        return cls._settled(weights, inputs)
+
+    @classmethod
+    def _require(cls, weights: Iterable[Expr]) -> None:
+        """Refuses weights for which the function is not defined."""
+
+    @property
+    def weights(self) -> tuple[Expr, ...]:
+        return self.args[0].args
+
+
+class WeightedMedian(_Weighted):
+    """The input at which half of the weight is passed. Zero weights are skipped, and then a tie is averaged."""
+
+    keyword = "wmedian"
+
+    @classmethod
+    def _require(cls, weights: Iterable[Expr]) -> None:
+        require_mean_weights(cls.keyword, weights)
+
+    @cached_property
+    def _whole_weights(self) -> list[int] | None:
+        if not all(weight.is_Rational for weight in self.weights):
+            return None
+        scale = lcm(*(weight.q for weight in self.weights))
+        return [weight.p * (scale // weight.q) for weight in self.weights]
+
+    def level(self, mask: int) -> Expr:
+        if whole := self._whole_weights:
+            return _majority(2 * sum(whole[position] for position in members(mask)) - sum(whole))
+        if mask.bit_count() in (0, len(self.inputs)):
+            return S.One if mask else S.Zero
+        lead = 2 * Add(*(self.weights[position] for position in members(mask))) - Add(*self.weights)
+        return Piecewise((1, lead > 0), (S.Half, Eq(lead, 0)), (0, True))
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        return _midpoint(self._first_to_reach_half(descending), self._first_to_reach_half(descending[::-1]))
+
+    def _first_to_reach_half(self, order: Sequence[int]) -> Expr:
+        weights = self._whole_weights or self.weights
+        sums = list(accumulate(weights[position] for position in order))
+        reached = [2 * partial - sums[-1] >= 0 for partial in sums[:-1]] + [True]
+        if self._whole_weights:
+            return self.inputs[order[reached.index(True)]]
+        return Piecewise(*((self.inputs[position], test) for position, test in zip(order, reached, strict=True)))
+
+
+class OWA(_Weighted):
+    """The ordered weighted average: the first weight goes to the largest input."""
+
+    keyword = "owa"
+
+    def level(self, mask: int) -> Expr:
+        return Add(*self.weights[: mask.bit_count()])
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        return Add(*(weight * self.inputs[position] for weight, position in zip(self.weights, descending, strict=True)))
+
+
+class _FuzzyIntegral(OrderFunction):
+    def __new__(cls, capacity: SetFunction, inputs: Items) -> Expr:
+        return cls._settled(capacity, matched(cls.keyword, capacity, inputs))
+
+    @property
+    def capacity(self) -> SetFunction:
+        return self.args[0]
+
+    def level(self, mask: int) -> Expr:
+        return self.capacity.value(mask)
+
+    def _chain(self, descending: Sequence[int]) -> list[Expr]:
+        """The capacity of the largest input, of the two largest, and so on."""
+        return [self.level(mask) for mask in accumulate(1 << position for position in descending)]
+
+
+class Choquet(_FuzzyIntegral):
+    keyword = "choquet"
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        chain = self._chain(descending)
+        steps = zip(descending, chain, [S.Zero, *chain], strict=False)
+        return Add(*((after - before) * self.inputs[position] for position, after, before in steps))
+
+
+class Sugeno(_FuzzyIntegral):
+    keyword = "sugeno"
+
+    def on_order(self, descending: Sequence[int]) -> Expr:
+        steps = zip(descending, self._chain(descending), strict=True)
+        return Maximum(*(Minimum(self.inputs[position], value) for position, value in steps))
+
+
+def matched(keyword: str, capacity: SetFunction, inputs: Items) -> Any:
+    """The inputs, once it is sure that the set function is one of as many agents."""
+    inputs = packed(inputs)
+    if is_open(inputs):
+        raise DomainError(f"{keyword} needs a fixed number of inputs.")
+    if len(inputs) != capacity.size:
+        raise DomainError(
+            f"{keyword} has {counted(len(inputs), 'input')}, but its set function is one of "
+            f"{counted(capacity.size, 'agent')}: they must be the same number."
+        )
+    return inputs
+
+
+def require_mean_weights(keyword: str, weights: Iterable[Expr]) -> None:
+    weights = tuple(weights)
+    for position, weight in enumerate(weights, 1):
+        if is_real_number(weight) and magnitude(weight) < 0:
+            raise DomainError(f"Weight {position} of {keyword} is negative ({weight}). Weights must be at least 0.")
+    if weights and all(weight.is_Number and weight.is_zero for weight in weights):
+        raise DomainError(f"All weights of {keyword} are 0. At least one must be positive.")
+
+
+def _majority(lead: int) -> Expr:
+    return S.One if lead > 0 else S.Half if lead == 0 else S.Zero
+
+
+def _midpoint(first: Expr, second: Expr) -> Expr:
+    return first if first == second else (first + second) / 2
