@@ -1,0 +1,151 @@
+"""Ways to write one rational function: in factors, or collected by one of its letters."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from sympy import Add, Expr, Mul, Rational, S
+
+from symimp.algebra.rational import Field, Polynomial, TooLarge
+from symimp.forms.size import Sizes
+from symimp.forms.special import merged_logs, merged_product
+from symimp.model.assumptions import Assumptions
+from symimp.model.signs import Sign
+
+MOST_TERMS = 400
+MOST_COLLECTED_TERMS = 80
+MOST_LETTERS_TRIED = 6
+# A plain polynomial is easier to read than a nested one, which must therefore be this much shorter.
+NESTING_GAIN = 0.85
+
+
+class Arranger:
+    """Writes the rational functions of one field. `depth` is the number of collections that may still be nested."""
+
+    def __init__(self, field: Field, assumptions: Assumptions, sizes: Sizes) -> None:
+        self.field = field
+        self.assumptions = assumptions
+        self.sizes = sizes
+        self._sums: dict[tuple[str, int], Expr] = {}
+        self._one = field.ring.constant(1)
+
+    def best(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int = 2) -> Expr:
+        """The shortest way to write top/bottom. The form `share + remainder` wins a near tie."""
+        top, bottom = _in_lowest_terms(top, bottom)
+        options = [self.product(top, bottom, depth)]
+        if len(top) > 1 and share is not None and not bottom.is_constant():
+            up, down = self.field.fraction(share)
+            options.insert(0, share + self.product(top * down - up * bottom, bottom * down, depth))
+        if depth and 1 < len(top) <= MOST_TERMS and not bottom.is_constant():
+            options += self._sums_of_fractions(top, bottom, share, depth - 1)
+        return min(options, key=lambda option: self.sizes(option) - favour(option, share))
+
+    def product(self, top: Polynomial, bottom: Polynomial, depth: int) -> Expr:
+        """top/bottom in factors, each of them positive where its sign is known."""
+        if top == 0:
+            return S.Zero
+        top, bottom = _in_lowest_terms(top, bottom)
+        (up, above), (down, below) = top.factor(), bottom.factor()
+        ratio = Rational(int((up / down).p), int((up / down).q))
+        found, undecided = [], []
+        for factor, power in [*above, *((factor, -power) for factor, power in below)]:
+            side = self._side(factor)
+            if side is None and power % 2:
+                undecided.append(len(found))
+            if (side or _likely_side(factor)) < 0:
+                factor, ratio = -factor, -ratio if power % 2 else ratio
+            found.append((factor, int(power)))
+        for position in undecided:
+            factor, power = found[position]
+            if ratio < 0 and min(factor.coeffs()) < 0:
+                found[position], ratio = (-factor, power), -ratio
+        return merged_product([ratio, *(self._sum(f, depth) ** power for f, power in found)], self.assumptions)
+
+    def _side(self, factor: Polynomial) -> int | None:
+        if len(factor) == 1:
+            return 1
+        if len(factor) > MOST_TERMS:
+            raise TooLarge
+        expr = self._sum(factor, 0)
+        is_simple = len(factor) <= 4 or factor.total_degree() == 1 or expr.is_number
+        sign = self.assumptions.sign(expr) if is_simple else self.assumptions.quick_sign(expr)
+        return 1 if sign in Sign.NONNEGATIVE else -1 if sign in Sign.NONPOSITIVE else None
+
+    def _sum(self, polynomial: Polynomial, depth: int) -> Expr:
+        key = (str(polynomial), depth)
+        if key not in self._sums:
+            if depth and 2 < len(polynomial) <= MOST_COLLECTED_TERMS:
+                plain = self._sum(polynomial, 0)
+                nested = min(self._nested_sums(polynomial, depth - 1), key=self.sizes, default=plain)
+                self._sums[key] = nested if self.sizes(nested) < NESTING_GAIN * self.sizes(plain) else plain
+            else:
+                terms = self.field.terms(polynomial)
+                self._sums[key] = self._joined([ratio * self._monomial(term) for ratio, term in terms])
+        return self._sums[key]
+
+    def _monomial(self, term: Expr) -> Expr:
+        is_plain = all(factor.as_base_exp()[0].is_Symbol and _is_whole_power(factor) for factor in Mul.make_args(term))
+        return term if is_plain else merged_product([term], self.assumptions)
+
+    def _joined(self, terms: list[Expr]) -> Expr:
+        return merged_logs(Add(*terms), self.assumptions)
+
+    def _nested_sums(self, polynomial: Polynomial, depth: int) -> Iterator[Expr]:
+        yield from self._sums_of_fractions(polynomial, self._one, None, depth)
+        for shift in (1, -1):
+            if sum(power for _, power in (polynomial + shift).factor()[1]) > 1:
+                yield self.product(polynomial + shift, self._one, depth) - shift
+        for letter in self._letters(polynomial)[: MOST_LETTERS_TRIED if depth else 1]:
+            yield self._collected(polynomial, self._one, [letter], None, depth)
+
+    def _sums_of_fractions(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
+        """Collected by a mixing weight, by the functions such as logarithms, or by the letters that enter linearly."""
+        free = [letter for letter in self._letters(top) if not bottom.degrees()[letter]]
+        linear = [letter for letter in free if top.degrees()[letter] == 1 and self.field.kernels[letter].is_Symbol]
+        for letter in linear[:MOST_LETTERS_TRIED] if len(top) <= MOST_COLLECTED_TERMS else ():
+            weight = self.field.kernels[letter]
+            if self.assumptions.quick_sign(1 - weight) in Sign.NONNEGATIVE:
+                high, low = (self.best(top.subs({letter: end}), bottom, share, depth) for end in (1, 0))
+                yield weight * high + (1 - weight) * low
+        functions = [letter for letter in free if not self.field.kernels[letter].is_Symbol]
+        for letters in (functions, linear):
+            if letters and (bottom != 1 or len(letters) < len(free)):
+                yield self._collected(top, bottom, letters, share, depth)
+
+    def _collected(
+        self, top: Polynomial, bottom: Polynomial, letters: list[int], share: Expr | None, depth: int
+    ) -> Expr:
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], object]] = defaultdict(dict)
+        for powers, value in top.terms():
+            groups[tuple(powers[letter] for letter in letters)][powers] = value
+        parts = [self.field.ring.from_dict(group) for group in groups.values()]
+        if len(parts) == 1:
+            return self.product(top, bottom, depth)
+        return self._joined(
+            [
+                self.product(part, bottom, depth) if any(powers) else self.best(part, bottom, share, depth)
+                for powers, part in zip(groups, parts, strict=True)
+            ]
+        )
+
+    def _letters(self, polynomial: Polynomial) -> list[int]:
+        """The positions of the kernels that occur, the commonest first."""
+        counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
+        return sorted((letter for letter, count in enumerate(counts) if count), key=lambda letter: -counts[letter])
+
+
+def favour(expr: Expr, share: Expr | None) -> float:
+    """How many letters longer a form may be for showing how an agent departs from the equal share."""
+    return 2.0 if expr.is_Add and len(expr.args) == 2 and share in expr.args else 0.0
+
+
+def _in_lowest_terms(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    shared = top.gcd(bottom)
+    return top / shared, bottom / shared
+
+
+def _likely_side(factor: Polynomial) -> int:
+    return -1 if 2 * sum(value < 0 for value in factor.coeffs()) > len(factor) else 1
+
+
+def _is_whole_power(factor: Expr) -> bool:
+    return bool(factor.as_base_exp()[1].is_Integer)

@@ -1,0 +1,106 @@
+"""Powers, logarithms and gamma functions: split so that they cancel, and merged again so that they read well."""
+
+from collections import defaultdict
+from itertools import combinations_with_replacement
+
+import sympy as sp
+from sympy import Add, Expr, Mul, S
+
+from symimp.algebra.rational import factors
+from symimp.model.assumptions import Assumptions
+from symimp.model.signs import Sign
+
+MAX_FACTORED_BITS = 48
+MAX_GAMMA_SHIFT = 12
+
+
+def split(expr: Expr, assumptions: Assumptions) -> Expr:
+    """`expr` with logarithms of products taken apart, and gamma functions shifted to a common argument."""
+    if not expr.has(sp.log, sp.gamma, sp.beta):
+        return expr
+    expr = expr.xreplace({node: _split_log(node, assumptions) for node in expr.atoms(sp.log)})
+    expr = expr.xreplace({node: node.rewrite(sp.gamma) for node in expr.atoms(sp.beta) if _positive(node, assumptions)})
+    shifts = defaultdict(list)
+    for node in expr.atoms(sp.gamma):
+        number, rest = node.args[0].as_coeff_Add(rational=True)
+        shifts[rest + number % 1].append((number // 1, node))
+    lowered = {}
+    for start, nodes in shifts.items():
+        least = min(shift for shift, _ in nodes)
+        for shift, node in nodes:
+            if shift - least <= MAX_GAMMA_SHIFT and assumptions.sign(start + least) == Sign.POSITIVE:
+                lowered[node] = Mul(sp.gamma(start + least), *(start + k for k in range(least, shift)))
+    return expr.xreplace(lowered)
+
+
+def _split_log(node: Expr, assumptions: Assumptions) -> Expr:
+    ratio, found = factors(node.args[0])
+    terms = []
+    for base, power in found:
+        sign = assumptions.sign(base)
+        if sign not in (Sign.POSITIVE, Sign.NEGATIVE):
+            return node
+        if sign == Sign.NEGATIVE:
+            base, ratio = -base, ratio * (-1) ** abs(power)
+        terms.append(power * sp.log(base))
+    if ratio <= 0 or max(ratio.p, ratio.q).bit_length() > MAX_FACTORED_BITS:
+        return node
+    return Add(*terms, *(power * sp.log(prime) for prime, power in sp.factorrat(ratio).items()))
+
+
+def merged_product(parts: list[Expr], assumptions: Assumptions) -> Expr:
+    """The product, with powers of one base joined, z·Γ(z) as Γ(z + 1), and Γ(a)Γ(b)/Γ(a + b) as B(a, b)."""
+    powers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    for part in parts:
+        for factor in Mul.make_args(part):
+            base, exponent = (factor, S.One) if factor.is_Rational else factor.as_base_exp()
+            powers[base] += exponent
+    if any(isinstance(base, sp.gamma) for base in powers):
+        _absorb_into_gammas(powers)
+        _join_betas(powers, assumptions)
+    return Mul(*(base**exponent for base, exponent in powers.items()))
+
+
+def _gammas(powers: dict[Expr, Expr]) -> list[Expr]:
+    found = (base for base, power in powers.items() if isinstance(base, sp.gamma) and power.is_Integer and power)
+    return sorted(found, key=sp.default_sort_key)
+
+
+def _absorb_into_gammas(powers: dict[Expr, Expr]) -> None:
+    for node in _gammas(powers):
+        while (power := powers[node]) and (held := powers.get(node.args[0], S.Zero)).is_Integer and held / power >= 1:
+            powers[node.args[0]] -= power
+            del powers[node]
+            node = sp.gamma(node.args[0] + 1)
+            powers[node] += power
+
+
+def _join_betas(powers: dict[Expr, Expr], assumptions: Assumptions) -> None:
+    for first, second in combinations_with_replacement(_gammas(powers), 2):
+        joint, whole = sp.beta(*first.args, *second.args, evaluate=False), sp.gamma(first.args[0] + second.args[0])
+        for side in (1, -1):
+            enough = min(side * powers[first], side * powers[second]) >= 1 + (first == second)
+            if enough and whole in _gammas(powers) and side * powers[whole] < 0 and _positive(joint, assumptions):
+                for base, change in ((first, -1), (second, -1), (whole, 1), (joint, 1)):
+                    powers[base] += side * change
+
+
+def merged_logs(expr: Expr, assumptions: Assumptions) -> Expr:
+    """A sum in which c·log(a) − c·log(b) has become c·log(a/b)."""
+    groups = defaultdict(list)
+    others = []
+    for term in Add.make_args(expr):
+        logs = [factor for factor in Mul.make_args(term) if isinstance(factor, sp.log)]
+        if len(logs) == 1 and _positive(logs[0], assumptions):
+            weight = term / logs[0]
+            side = -1 if weight.as_coeff_Mul()[0] < 0 else 1
+            groups[side * weight].append(logs[0].args[0] ** side)
+        else:
+            others.append(term)
+    if all(len(group) == 1 for group in groups.values()):
+        return expr
+    return Add(*others, *(weight * sp.log(Mul(*group)) for weight, group in groups.items()))
+
+
+def _positive(node: Expr, assumptions: Assumptions) -> bool:
+    return all(assumptions.sign(arg) == Sign.POSITIVE for arg in node.args)
