@@ -1,48 +1,83 @@
-"""Exact power indices."""
+"""Exact power indices, by whichever way of counting suits the game. A game out of reach raises `TooLargeError`."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import factorial
+from math import lcm
+from operator import mul
+from typing import NamedTuple, TypeVar
 
+from symimp.games import by_class, by_weight, head_counts
+from symimp.games.diagram import STEPS_PER_NODE, counting_steps_per_node, diagram_of, likely_size
+from symimp.games.effort import FULL_EFFORT, Effort, TooLargeError
 from symimp.games.simple import SimpleGame, WeightedGame
+
+T = TypeVar("T")
+Rows = Sequence[tuple[int, ...]]
+
+NEGLIGIBLE_STEPS = 20_000
+
+
+class SwingCount(NamedTuple):
+    """The swings of each agent by size, and the name of the method that counted them."""
+
+    rows: Rows
+    method: str
+
+    def shapley_shubik(self) -> tuple[Fraction, ...]:
+        n = len(self.rows)
+        denominator = lcm(*range(1, n + 1))
+        shares = [denominator // n]  # of k!(n-1-k)!/n!
+        for size in range(1, n):
+            shares.append(shares[-1] * size // (n - size))
+        return self._for_each_agent(lambda row: Fraction(sum(map(mul, row, shares)), denominator))
+
+    def swings(self) -> tuple[int, ...]:
+        return self._for_each_agent(sum)
+
+    def _for_each_agent(self, value: Callable[[tuple[int, ...]], T]) -> tuple[T, ...]:
+        # Equal agents share one row, which may be too long even to hash once for each of them.
+        values = {key: value(row) for key, row in {id(row): row for row in self.rows}.items()}
+        return tuple(values[id(row)] for row in self.rows)
+
+
+def count_swings(game: SimpleGame) -> SwingCount:
+    class_cost = by_class.cost(game)
+    weight_cost = by_weight.cost(game) if isinstance(game, WeightedGame) else float("inf")
+    cheapest = min(class_cost, weight_cost)
+    if cheapest > NEGLIGIBLE_STEPS:
+        if rule := head_counts.only_rule(game):
+            rows, method = count_swings(rule)
+            return SwingCount(head_counts.swings_by_size(game, rows), method)
+        try:
+            return SwingCount(_by_diagram(game, min(cheapest, FULL_EFFORT)), "decision diagram")
+        except TooLargeError:
+            if cheapest > FULL_EFFORT:
+                raise TooLargeError("The game is too large for its swings to be counted exactly.") from None
+    if isinstance(game, WeightedGame) and weight_cost < class_cost:
+        return SwingCount(by_weight.swings_by_size(game), "counting by size and weight")
+    return SwingCount(by_class.swings_by_size(game), "classes of equal agents")
+
+
+def _by_diagram(game: SimpleGame, steps: float) -> Rows:
+    per_node = STEPS_PER_NODE + counting_steps_per_node(game.n)
+    effort = Effort(steps * STEPS_PER_NODE / per_node)
+    return diagram_of(game, effort).swings_by_size()
 
 
 def swings_by_size(game: SimpleGame) -> tuple[tuple[int, ...], ...]:
     """Entry [i][k] counts the losing coalitions of k agents that agent i turns into winning ones."""
-    n = game.n
-    if isinstance(game, WeightedGame):
-        rows = {weight: _weighted_swings(game, weight) for weight in set(game.weights)}
-        return tuple(rows[weight] for weight in game.weights)
-    table = [[0] * n for _ in range(n)]
-    wins = [game.wins(mask) for mask in range(1 << n)]
-    for mask in range(1 << n):
-        for agent in range(n):
-            if not wins[mask] and wins[mask | 1 << agent]:
-                table[agent][mask.bit_count()] += 1
-    return tuple(map(tuple, table))
-
-
-def _weighted_swings(game: WeightedGame, weight: int) -> tuple[int, ...]:
-    others = list(game.weights)
-    others.remove(weight)
-    counts = {(0, 0): 1}
-    for other in others:
-        for (size, total), count in list(counts.items()):
-            if total + other < game.quota:
-                counts[size + 1, total + other] = counts.get((size + 1, total + other), 0) + count
-    row = [0] * game.n
-    for (size, total), count in counts.items():
-        if total + weight >= game.quota:
-            row[size] += count
-    return tuple(row)
+    return tuple(count_swings(game).rows)
 
 
 def shapley_shubik(game: SimpleGame) -> tuple[Fraction, ...]:
     """The share of the orders of the agents in which each agent is pivotal."""
-    n = game.n
-    orders = [factorial(k) * factorial(n - 1 - k) for k in range(n)]
-    return tuple(Fraction(sum(map(int.__mul__, row, orders)), factorial(n)) for row in swings_by_size(game))
+    return count_swings(game).shapley_shubik()
 
 
 def swings(game: SimpleGame) -> tuple[int, ...]:
     """The number of losing coalitions that each agent turns into winning ones."""
-    return tuple(map(sum, swings_by_size(game)))
+    if isinstance(game, WeightedGame):
+        cost = by_weight.totals_cost(game)
+        if cost <= min(FULL_EFFORT, by_class.cost(game), likely_size(game) * 2 * STEPS_PER_NODE):
+            return tuple(by_weight.swings(game))
+    return count_swings(game).swings()

@@ -1,0 +1,89 @@
+"""Comparisons by who wins: of two games, of a game with its dual, and of two agents."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from symimp.games.diagram import diagram_of
+from symimp.games.effort import Effort, TooLargeError
+from symimp.games.indices import swings
+from symimp.games.simple import Coalitions, SimpleGame, WeightedGame
+from symimp.games.structure import group_by, passers, reduced, swapped, vetoers, written_classes
+
+BITS_PER_STEP = 8_000
+MAX_BITS = 2_000_000_000
+
+
+def same_game(first: SimpleGame, second: SimpleGame) -> bool:
+    """Whether the same coalitions win both games."""
+    if first.n != second.n or vetoers(first) != vetoers(second) or passers(first) != passers(second):
+        return False
+    try:
+        return _alike(first, second, Effort())
+    except TooLargeError:
+        if swings(first) != swings(second):
+            return False
+        raise TooLargeError("The games are too large to be compared, and their swings agree.") from None
+
+
+def _alike(first: SimpleGame, second: SimpleGame, effort: Effort) -> bool:
+    if first == second or (isinstance(first, Coalitions) and isinstance(second, Coalitions)):
+        return first == second
+    if isinstance(first, WeightedGame) and isinstance(second, WeightedGame):
+        first, second = reduced(first), reduced(second)
+        if first.weights == second.weights:
+            low, high = sorted((first.quota, second.quota))
+            return not _some_coalition_weighs(first.weights, low, high - 1, effort)
+    one = diagram_of(first, effort)
+    other = diagram_of(second, effort, one.order)
+    return one.implies(other, effort) and other.implies(one, effort)
+
+
+def proper_and_strong(game: SimpleGame, effort: Effort) -> tuple[bool, bool]:
+    """Whether no coalition wins together with its complement, and whether none loses together with it."""
+    if isinstance(game, WeightedGame):
+        game = reduced(game)
+        blocking = sum(game.weights) - game.quota + 1
+        return (
+            not _some_coalition_weighs(game.weights, game.quota, blocking - 1, effort),
+            not _some_coalition_weighs(game.weights, blocking, game.quota - 1, effort),
+        )
+    diagram = diagram_of(game, effort)
+    return diagram.implies(diagram.dual(), effort), diagram.dual().implies(diagram, effort)
+
+
+def _some_coalition_weighs(weights: Sequence[int], low: int, high: int, effort: Effort) -> bool:
+    if low > high:
+        return False
+    greedy = 0
+    for weight in sorted(weights, reverse=True):
+        if greedy + weight <= high:
+            greedy += weight
+    if greedy >= low:
+        return True
+    bits = sum(min(total, high) for total in accumulate(sorted(weights)))
+    if high > min(MAX_BITS, 1000 * 2 ** (len(weights) // 2)) or bits > effort.left * BITS_PER_STEP:
+        reaching = diagram_of(WeightedGame(low, tuple(weights)), effort)
+        exceeding = diagram_of(WeightedGame(high + 1, tuple(weights)), effort, reaching.order)
+        return not reaching.implies(exceeding, effort)
+    reachable, within = 1, (1 << high + 1) - 1
+    for weight in sorted(weights):
+        if weight <= high:
+            reachable |= reachable << weight & within
+    return bool(reachable >> low)
+
+
+def symmetric_classes(game: SimpleGame, swing_counts: Sequence[int], effort: Effort) -> list[list[int]]:
+    """The agents, grouped so that two can change places exactly when they share a class."""
+    if isinstance(game, WeightedGame):  # of two agents one is at least as strong, so equal swings settle it
+        return group_by(swing_counts)
+    candidates: dict[int, list[list[int]]] = {}
+    for agents in written_classes(game):
+        classes = candidates.setdefault(swing_counts[agents[0]], [])
+        for known in classes:
+            effort.spend(len(game.minimal_winning) * game.n if isinstance(game, Coalitions) else game.n)
+            if swing_counts[agents[0]] == 0 or _alike(game, swapped(game, known[0], agents[0]), effort):
+                known.extend(agents)
+                break
+        else:
+            classes.append(agents)
+    return sorted(sorted(agents) for classes in candidates.values() for agents in classes)
