@@ -1,0 +1,1 @@
+"""The design problem: parameters that give a wanted importance."""

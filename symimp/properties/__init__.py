@@ -1,0 +1,1 @@
+"""What kind of function a model is: finite, monotone, continuous, and which agents are alike."""

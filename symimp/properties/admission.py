@@ -1,0 +1,76 @@
+"""The quick look at a function before its measures are derived."""
+
+import sympy as sp
+from sympy import Expr
+
+from symimp.errors import DomainError
+from symimp.model.model import Model
+from symimp.model.signs import Sign
+from symimp.properties.conditions import with_facts
+from symimp.properties.examination import Examination
+from symimp.properties.jumps import STEPPING, jump_on, open_seams
+from symimp.properties.positivity import vanishes
+from symimp.properties.verdicts import within
+from symimp.properties.witnesses import instances, point_text, relations_text, shortened
+from symimp.worker.deadline import Deadline
+
+# Seconds for each open-ended step. Even a deadline that has passed leaves the least, as a refusal comes first.
+LEAST_PATIENCE, MOST_PATIENCE = 0.1, 0.25
+
+
+def admit(model: Model, *, force: bool, deadline: Deadline) -> tuple[str, ...]:
+    """Notes on f. Refuses one that is not real and finite, is constant, or (unless forced) is not monotone."""
+    examination = Examination(model, max(LEAST_PATIENCE, min(MOST_PATIENCE, deadline.remaining / 4)))
+    name = model.name
+    if examination.finite.holds is False:
+        raise DomainError(
+            f"{name} must be real and finite for all values of its agents, but {examination.finite.detail}."
+        )
+    notes, monotone = [], examination.monotone
+    if monotone.holds is False:
+        fault = f"{name} is not monotone: {monotone.detail}."
+        if not force:
+            raise DomainError(f"{fault}\n{_advice(examination)}")
+        notes.append(f"{fault} The definitions are applied as written, so a measure may be negative.")
+    elif monotone.holds is None:
+        notes.append(f"Whether {name} is monotone is undecided: {monotone.detail}.")
+    if model.unit.has(sp.Piecewise, *STEPPING):
+        notes += within(examination.patience, lambda: _jump_notes(examination), [])
+    if examination.corners:
+        notes += _range_notes(examination, *examination.corners, force=force)
+    return tuple(notes)
+
+
+def _advice(examination: Examination) -> str:
+    forcing = "--force applies the definitions all the same."
+    model, needs = examination.model, examination.needs
+    if needs and all(need.expr.free_symbols for need in needs) and with_facts(model.assumptions, needs).consistent:
+        condition = shortened(relations_text(need.relation() for need in needs))
+        return f'It can be monotone only if {condition}: add --assume "{condition}". {forcing}'
+    if model.parameters and not needs:
+        return f"If other values of the parameters are meant, say so with --assume or --set. {forcing}"
+    return forcing
+
+
+def _jump_notes(examination: Examination) -> list[str]:
+    model = examination.model
+    seams = open_seams(model.unit, examination.region, examination.agents)
+    for witness in filter(None, (jump_on(instance, seam) for seam in seams for instance in instances(model))):
+        return [f"{model.name} jumps at {point_text(witness.points[0])}; the definitions are applied as written."]
+    return []
+
+
+def _range_notes(examination: Examination, low: Expr, high: Expr, *, force: bool) -> list[str]:
+    if (low, high) == (0, 1):
+        return []
+    name, known = examination.model.name, examination.model.assumptions
+    start, end = shortened(str(low)), shortened(str(high))
+    may_be_equal = known.quick_sign(high - low) & Sign.ZERO
+    if not (may_be_equal and within(examination.patience, lambda: vanishes(high - low, known), low == high)):
+        return [f"{name} runs from {start} to {end}, not from 0 to 1; --normalize rescales it."]
+    ends = f"it is {start} with all agents at their worst, and with all at their best"
+    if examination.monotone.holds:
+        raise DomainError(f"{name} is constant in effect: {ends}.")
+    if not force:
+        raise DomainError(f"{name} is constant in effect, or else not monotone: {ends}.")
+    return [f"{name} does not run from 0 to 1: {ends}."]

@@ -1,0 +1,126 @@
+"""What the parameters must satisfy for a function to be monotone. Each fact found here is necessary."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import product
+
+import sympy as sp
+from sympy import Expr, Mul, S, Symbol
+from sympy.core.function import AppliedUndef
+
+from symimp.algebra.names import natural_key
+from symimp.algebra.rational import factors
+from symimp.functions.order import OrderFunction, WeightedMedian
+from symimp.model.assumptions import Assumptions
+from symimp.model.faces import Indeterminate, substituted
+from symimp.model.model import Model
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign, sign_of_number
+from symimp.properties.kinks import Case, cases, innermost_kink
+from symimp.properties.positivity import sign_over
+from symimp.properties.trends import SMOOTH, requirements, shares_of
+
+MAX_VERTEX_AGENTS = 6
+MAX_PIECES = 30
+
+
+def monotonicity_needs(model: Model) -> list[Fact]:
+    """Facts that hold wherever f is real and monotone, other than those that the assumptions imply."""
+    f, agents = model.unit, frozenset(model.symbols)
+    needs = [weight for node in f.atoms(WeightedMedian) for weight in node.weights]
+    if isinstance(f, OrderFunction) and len(set(f.inputs) & agents) == len(f.inputs):
+        needs += requirements(f)
+    else:
+        for agent, share in shares_of(f, agents).items():
+            if not share.free_symbols <= agents:
+                needs += _slopes_at_vertices(share, agent, model.inside, agents)
+    return essential(
+        (Fact(need, Sign.NONNEGATIVE) for need in needs if not need.free_symbols & agents), model.assumptions
+    )
+
+
+def essential(facts: Iterable[Fact], known: Assumptions) -> list[Fact]:
+    """The facts in lowest terms, without those that follow from the others and from what is known."""
+    reduced = {Fact(_unsettled(fact.expr, known, frozenset()), fact.sign) for fact in facts}
+    kept = sorted((fact for fact in reduced if known.sign(fact.expr) not in fact.sign), key=_plainness)
+    for fact in kept[::-1]:
+        others = with_facts(known, (other for other in kept if other != fact))
+        if others.consistent and others.sign(fact.expr) in fact.sign:
+            kept.remove(fact)
+    return kept
+
+
+def with_facts(known: Assumptions, facts: Iterable[Fact]) -> Assumptions:
+    return known.extended(*(fact.relation() for fact in facts))
+
+
+def breaches(known: Assumptions, facts: Iterable[Fact]) -> Iterator[Assumptions]:
+    """For each fact, the region where it fails."""
+    return (region for fact in facts if (region := with_facts(known, [Fact(fact.expr, ~fact.sign)])).consistent)
+
+
+def _plainness(fact: Fact) -> tuple[object, ...]:
+    names = sorted(map(natural_key, fact.expr.free_symbols))
+    return len(names), names, sp.count_ops(fact.expr), str(fact)
+
+
+def _unsettled(expr: Expr, region: Assumptions, agents: frozenset[Symbol]) -> Expr:
+    """`expr` without the factors whose strict sign is known; it has the same sign."""
+    constant, parts = factors(expr)
+    side, rest = sign_of_number(constant), []
+    for base, power in parts:
+        sign = sign_over(base, region, agents, strictly=True) ** power
+        if sign.is_settled:
+            side *= sign
+        else:
+            rest.append(base ** abs(power))
+    return {Sign.POSITIVE: 1, Sign.ZERO: 0, Sign.NEGATIVE: -1}[side] * Mul(*rest)
+
+
+def _slopes_at_vertices(share: Expr, agent: Symbol, inside: Assumptions, agents: frozenset[Symbol]) -> Iterator[Expr]:
+    """A slope that is at least 0 on an open piece is so at every vertex of the cube that the piece touches."""
+    for function, region in _smooth_pieces(share, inside, agents):
+        slope = _unsettled(function.diff(agent), region, agents)
+        held = sorted(slope.free_symbols & agents, key=natural_key)
+        walls = region.facts[len(inside.facts) :]
+        if not held:
+            yield slope
+            continue
+        held = sorted(set(held).union(*(wall.expr.free_symbols for wall in walls)), key=natural_key)
+        ends = product((S.Zero, S.One), repeat=len(held)) if len(held) <= MAX_VERTEX_AGENTS else ()
+        for vertex in (dict(zip(held, values, strict=True)) for values in ends):
+            if all(sign_of_number(wall.expr.xreplace(vertex)) in wall.sign | Sign.ZERO for wall in walls):
+                yield from _limit_at(slope, vertex, inside)
+
+
+def _limit_at(slope: Expr, vertex: dict[Symbol, Expr], inside: Assumptions) -> Iterator[Expr]:
+    """The value at the vertex, if `slope` is plainly continuous there."""
+    with suppress(Indeterminate):
+        for power in slope.atoms(sp.Pow):
+            if substituted(power.base, vertex, inside) == 0 and inside.sign(power.exp) != Sign.POSITIVE:
+                return
+        value = substituted(slope, vertex, inside)
+        if not value.has(S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN, S.ImaginaryUnit):
+            yield value
+
+
+def _smooth_pieces(f: Expr, inside: Assumptions, agents: frozenset[Symbol]) -> Iterator[Case]:
+    """Those pieces of f that fill an open polytope which does not depend on the parameters."""
+    unknown = {call: call.args[-1] for call in f.atoms(AppliedUndef)}
+    pending = [Case(f.xreplace(unknown), inside)]
+    for function, region in pending:
+        walls = region.facts[len(inside.facts) :]
+        if len(pending) > MAX_PIECES or not all(_is_plane(wall, agents) for wall in walls):
+            continue
+        kink = innermost_kink(function, lambda part: bool(part.free_symbols & agents))
+        if kink is not None:
+            pending += cases(function, kink, region) or ()
+        elif all(isinstance(node, SMOOTH) for node in function.atoms(sp.Function)):
+            opened = with_facts(inside, (Fact(wall.expr, wall.sign & Sign.NONZERO) for wall in walls))
+            if opened.consistent:
+                yield Case(function, opened)
+
+
+def _is_plane(wall: Fact, agents: frozenset[Symbol]) -> bool:
+    terms = (term.as_coeff_Mul()[1] for term in sp.Add.make_args(wall.expr))
+    return wall.sign != Sign.ZERO and all(term == 1 or term in agents for term in terms)

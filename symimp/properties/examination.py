@@ -1,0 +1,134 @@
+"""Decides whether a function is finite and monotone: by its structure, else by its slopes, else by looking."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import sympy as sp
+from sympy import Expr, S, Symbol
+
+from symimp.algebra.rational import factored
+from symimp.model.assumptions import Assumptions
+from symimp.model.model import Model
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
+from symimp.properties.conditions import breaches, monotonicity_needs
+from symimp.properties.domain import Hazard, closed_cube, hazards
+from symimp.properties.positivity import vanishes, without_idle_kinks
+from symimp.properties.trends import doubtful_agents
+from symimp.properties.verdicts import Verdict, within
+from symimp.properties.witnesses import Instance, Witness, instances, parameters_text, point_text, values_text
+
+INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+
+
+class Examination:
+    """Each open-ended step may take `patience` seconds; what is linear in the size of f always runs to its end."""
+
+    def __init__(self, model: Model, patience: float) -> None:
+        self.model, self.patience = model, patience
+        self.agents = frozenset(model.symbols)
+
+    @cached_property
+    def region(self) -> Assumptions:
+        """What holds inside the cube holds on its boundary by continuity, unless f is defined by cases."""
+        return closed_cube(self.model) if self.model.unit.has(sp.Piecewise) else self.model.inside
+
+    @cached_property
+    def hazards(self) -> list[Hazard]:
+        f, inside = self.model.unit, self.model.inside
+        found = list(hazards(f, inside, self.agents, thorough=False))
+        return found and within(self.patience, lambda: list(hazards(f, inside, self.agents, thorough=True)), found)
+
+    @cached_property
+    def doubtful(self) -> list[Symbol]:
+        """The agents in which f is not proved to be monotone."""
+        f, agents = self.model.unit, self.model.symbols
+        if self.hazards:
+            return list(agents)
+        found = doubtful_agents(f, self.region, agents, thorough=False)
+        return found and within(self.patience, lambda: doubtful_agents(f, self.region, agents, thorough=True), found)
+
+    @cached_property
+    def corners(self) -> tuple[Expr, Expr] | None:
+        """f with all agents at their worst and at their best; None if a limit is needed and not found."""
+        seconds = self.patience + len(self.agents) / 100 + 1
+        found = within(seconds, lambda: (self.model.corner(0), self.model.corner(1)), None)
+        if found is None or found == (0, 1):
+            return found
+        return self._plainly(found[0]), self._plainly(found[1])
+
+    def _plainly(self, value: Expr) -> Expr:
+        known = self.model.assumptions
+
+        def shortest() -> Expr:
+            plain = without_idle_kinks(value, known)
+            reduced = plain.xreplace(known.eliminated)
+            best = min(plain, reduced, factored(reduced), key=sp.count_ops)
+            ends = (S(end) for end in (0, 1) if known.quick_sign(best - end) & Sign.ZERO)
+            return next((end for end in ends if vanishes(best - end, known)), best)
+
+        return value if value.is_Rational or value.has(*INFINITIES) else within(self.patience, shortest, value)
+
+    @cached_property
+    def needs(self) -> list[Fact]:
+        """What monotonicity needs of the parameters, beyond the assumptions."""
+        return within(self.patience / 2, lambda: monotonicity_needs(self.model), []) if self.model.parameters else []
+
+    @cached_property
+    def finite(self) -> Verdict:
+        """Whether f is real and finite on its box."""
+        fault = self._infinite_corner() if not self.doubtful else within(self.patience, self._undefined_point, None)
+        if fault is not None:
+            return Verdict(False, self._fault_text(fault), fault)
+        if self.doubtful or self.corners is None:
+            closed = hazards(self.model.unit, closed_cube(self.model), self.agents, thorough=True)
+            if not within(self.patience / 4, lambda: next(closed, None) is None, False):
+                return Verdict(None, "no infinite or complex value was found")
+        return Verdict(True)
+
+    @cached_property
+    def monotone(self) -> Verdict:
+        if not self.doubtful:
+            return Verdict(True)
+        from symimp.properties.probing import ChangeSearch
+
+        searches: list[ChangeSearch] = []
+
+        def search() -> tuple[Symbol, Witness] | None:
+            for instance in self.instances():
+                searches.append(ChangeSearch(instance))
+                if found := searches[-1].find(self.doubtful, -1):
+                    return found
+            return None
+
+        _ = self.needs
+        if (found := within(self.patience, search, None)) is None:
+            return Verdict(None, f"no violation at {sum(done.count for done in searches):,} points")
+        agent, witness = found
+        move = "improves" if any(a.symbol == agent and a.is_scaled for a in self.model.agents) else "rises"
+        return Verdict(False, f"it decreases as {agent} {move}: {values_text(witness, self.model.name)}", witness)
+
+    def instances(self) -> Iterator[Instance]:
+        """Parameter values to try, the most suspect first."""
+        of_domain = [h.need for h in self.hazards if h.need and not h.need.expr.free_symbols & self.agents]
+        return instances(self.model, breaches(self.model.assumptions, [*self.needs, *of_domain]))
+
+    def _infinite_corner(self) -> Witness | None:
+        for end, value in enumerate(self.corners or ()):
+            if value.has(*INFINITIES, S.ImaginaryUnit):
+                point = {agent.symbol: agent.best if end else agent.worst for agent in self.model.agents}
+                return Witness((point,), (value,), {})
+        return None
+
+    def _undefined_point(self) -> Witness | None:
+        from symimp.properties.probing import undefined_point
+
+        found = (undefined_point(instance, self.hazards) for instance in self.instances())
+        return next(filter(None, found), None) or self._infinite_corner()
+
+    def _fault_text(self, fault: Witness) -> str:
+        (point,), (value,) = fault.points, fault.values
+        problem = (
+            "diverges to infinity" if value.has(*INFINITIES) else "has no value" if value is S.NaN else "is not real"
+        )
+        return f"it {problem} at {point_text(point)}{parameters_text(fault)}"

@@ -1,0 +1,75 @@
+"""Whether the cases of a function meet."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import Expr, Rational, S, Symbol
+
+from symimp.algebra.names import natural_key
+from symimp.model.assumptions import Assumptions
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
+from symimp.properties.kinks import narrowed, switch_of
+from symimp.properties.positivity import vanishes
+from symimp.properties.witnesses import Instance, Point, Witness
+
+DISTANCES = (Rational(1, 10**30), Rational(1, 10**60))
+STEPPING = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+
+
+def open_seams(f: Expr, region: Assumptions, agents: frozenset[Symbol]) -> list[Expr]:
+    """Expressions that are 0 wherever f might jump from one case to another."""
+    seams = [node.args[0] for node in f.atoms(*STEPPING) if node.free_symbols & agents]
+    for relation in sorted(f.atoms(sp.Rel), key=natural_key):
+        if relation.free_symbols & agents and (switch := switch_of(f, relation)):
+            edge = narrowed(region, Fact(switch.gap, Sign.ZERO))
+            steps = (switch.on - switch.below, switch.above - switch.on)
+            if edge is not None and not all(_vanishes_on(step, switch.gap, edge) for step in steps):
+                seams.append(switch.gap)
+    return seams
+
+
+def _vanishes_on(step: Expr, gap: Expr, edge: Assumptions) -> bool:
+    settled = step.xreplace(edge.solved(gap))
+    return not settled.has(S.NaN, S.ComplexInfinity) and vanishes(settled, edge)
+
+
+def jump_on(instance: Instance, seam: Expr) -> Witness | None:
+    """A point of the seam, the value there or on one side, and the different limit from the other side."""
+    from symimp.properties.probing import crossings, tidied
+
+    gap = seam.xreplace(instance.parameters)
+    for point in _exact_zeros(instance, gap):
+        for agent in sorted(gap.free_symbols, key=natural_key):
+            for side in (1, -1):
+                near, nearest = (point | {agent: point[agent] + side * distance} for distance in DISTANCES)
+                if 0 <= near[agent] <= 1 and (values := _apart(instance, point, near, nearest)):
+                    return instance.witness(point, values=values)
+    for low, high in crossings(instance, gap, 200):
+        agent = next(x for x in low if low[x] != high[x])
+        if values := _apart(instance, low, high | {agent: high[agent] + DISTANCES[0]}, high):
+            return instance.witness(tidied(low), values=values)
+    return None
+
+
+def _exact_zeros(instance: Instance, gap: Expr) -> Iterator[Point]:
+    for symbol, value in Assumptions().solved(gap).items():
+        for level in (S.One, S.Half, Rational(3, 4), Rational(1, 4), S.Zero):
+            point = dict.fromkeys(instance.model.symbols, level)
+            if (solved := value.xreplace(point)).is_Rational and 0 <= solved <= 1:
+                yield point | {symbol: solved}
+
+
+def _apart(instance: Instance, point: Point, near: Point, nearest: Point) -> list[Expr] | None:
+    """The value at the point and the limit, if the values nearby have settled on something else."""
+    value, close, limit = map(instance.value, (point, near, nearest))
+    if value is None or close is None or limit is None:
+        return None
+    if abs(limit - value) <= 10**6 * abs(limit - close) + Rational(1, 10**12):
+        return None
+    return [_short(value), _short(limit)]
+
+
+def _short(value: Expr) -> Expr:
+    short = Rational(value).limit_denominator(10_000)
+    return short if abs(short - value) < Rational(1, 10**15) else value

@@ -1,0 +1,124 @@
+"""Splits a function at a kink into cases, each with one formula on one region."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise, permutations
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symimp.functions.order import Maximum, Minimum, OrderFunction
+from symimp.functions.other import Multilinear
+from symimp.model.assumptions import Assumptions
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
+
+MAX_ORDERED = 5
+MAX_WRITTEN_OUT = 8
+KINKS = (OrderFunction, Multilinear, sp.Abs, sp.Piecewise, sp.Min, sp.Max)
+
+
+class Case(NamedTuple):
+    function: Expr
+    region: Assumptions
+
+
+class Switch(NamedTuple):
+    """The function where `gap` is negative, zero and positive."""
+
+    gap: Expr
+    below: Expr
+    on: Expr
+    above: Expr
+
+
+def innermost_kink(expr: Basic, matters: Callable[[Basic], bool]) -> Expr | None:
+    """A node with no smooth formula that holds no other one, among the parts that matter."""
+    if not expr.args or not matters(expr):
+        return None
+    for arg in expr.args:
+        if (found := innermost_kink(arg, matters)) is not None:
+            return found
+    return expr if isinstance(expr, KINKS) else None
+
+
+def cases(f: Expr, kink: Expr, region: Assumptions) -> Iterator[Case] | None:
+    """Cases without that kink whose regions cover `region`; None if there would be too many.
+
+    The regions overlap where their formulas agree, and for a `Piecewise` not at all.
+    """
+    if isinstance(kink, sp.Piecewise):
+        switch = switch_of(f, next(conditions_of(kink)))
+        return None if switch is None else _possible(_sides(switch), region)
+    pieces = _pieces(kink)
+    return None if pieces is None else _possible(((f.xreplace({kink: v}), facts) for v, facts in pieces), region)
+
+
+def conditions_of(node: sp.Piecewise) -> Iterator[Basic]:
+    for _, condition in node.args:
+        yield from (part for part in sp.preorder_traversal(condition) if part.is_Relational)
+    yield S.true
+
+
+def switch_of(f: Expr, relation: Basic) -> Switch | None:
+    """f on each side of a relation; every relation about the same boundary is settled with it."""
+    if not relation.is_Relational:
+        return None
+    gap = Fact.of(relation).expr
+    wanted = {}
+    for other in f.atoms(sp.Rel):
+        expr, sign = Fact.of(other)
+        if expr == gap or expr + gap == 0:
+            wanted[other] = sign if expr == gap else -sign
+    sides = (Sign.NEGATIVE, Sign.ZERO, Sign.POSITIVE)
+    return Switch(gap, *(f.xreplace({r: S(side in sign) for r, sign in wanted.items()}) for side in sides))
+
+
+def narrowed(region: Assumptions, *facts: Fact) -> Assumptions | None:
+    """The part of the region where the facts hold; None if it is proved empty."""
+    signs = [(fact, region.quick_sign(fact.expr)) for fact in facts]
+    if any(not sign & fact.sign for fact, sign in signs):
+        return None
+    news = [fact.relation() for fact, sign in signs if sign not in fact.sign]
+    if not news:
+        return region
+    part = region.extended(*news)
+    return part if part.consistent else None
+
+
+def _possible(pieces: Iterator[tuple[Expr, list[Fact]]], region: Assumptions) -> Iterator[Case]:
+    for function, facts in pieces:
+        if (part := narrowed(region, *facts)) is not None:
+            yield Case(function, part)
+
+
+def _sides(switch: Switch) -> Iterator[tuple[Expr, list[Fact]]]:
+    gap, below, on, above = switch
+    yield below, [Fact(gap, Sign.NONPOSITIVE if on == below else Sign.NEGATIVE)]
+    yield above, [Fact(gap, Sign.NONNEGATIVE if on == above != below else Sign.POSITIVE)]
+    if on not in (below, above):
+        yield on, [Fact(gap, Sign.ZERO)]
+
+
+def _pieces(kink: Expr) -> list[tuple[Expr, list[Fact]]] | None:
+    if isinstance(kink, sp.Abs):
+        return [(side, [Fact(side, Sign.NONNEGATIVE)]) for side in (kink.args[0], -kink.args[0])]
+    if isinstance(kink, (Minimum, sp.Min, Maximum, sp.Max)):
+        side = Sign.NONPOSITIVE if isinstance(kink, (Minimum, sp.Min)) else Sign.NONNEGATIVE
+        return [(pick, [Fact(pick - other, side) for other in kink.args if other != pick]) for pick in kink.args]
+    inputs = kink.inputs
+    if isinstance(kink, Multilinear):
+        return [(_written_out(kink), [])] if len(inputs) <= MAX_WRITTEN_OUT else None
+    if len(inputs) > MAX_ORDERED:
+        return None
+    return [
+        (kink.on_order(order), [Fact(inputs[a] - inputs[b], Sign.NONNEGATIVE) for a, b in pairwise(order)])
+        for order in permutations(range(len(inputs)))
+    ]
+
+
+def _written_out(node: Multilinear) -> Expr:
+    values = [node.capacity.value(mask) for mask in range(1 << len(node.inputs))]
+    for chance in node.inputs:
+        values = [low + chance * (high - low) for low, high in zip(values[::2], values[1::2], strict=True)]
+    return values[0]

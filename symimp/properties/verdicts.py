@@ -1,0 +1,33 @@
+"""Answers with three values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from symimp.errors import UnableError
+from symimp.properties.witnesses import Witness
+from symimp.worker.deadline import Deadline, OutOfTime
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`holds` is True if proved for all allowed parameters, False if refuted for some, and None if undecided."""
+
+    holds: bool | None
+    detail: str = ""
+    witness: Witness | None = None
+
+    @property
+    def word(self) -> str:
+        return {True: "proved", False: "refuted", None: "undecided"}[self.holds]
+
+
+def within(seconds: float, work: Callable[[], Answer], otherwise: Answer) -> Answer:
+    """The result of `work`, or `otherwise` if it takes longer or gives up."""
+    try:
+        with Deadline(seconds).enforced():
+            return work()
+    except (OutOfTime, UnableError):
+        return otherwise
