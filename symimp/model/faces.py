@@ -1,5 +1,7 @@
 """A function with some of its agents fixed, taking limits where plain substitution has no value."""
 
+from typing import Protocol
+
 import sympy as sp
 from sympy import Basic, Expr, S, Symbol
 from sympy.core.function import AppliedUndef
@@ -8,17 +10,20 @@ from symimp.algebra.names import natural_key
 from symimp.algebra.rational import factored
 from symimp.errors import UnableError
 from symimp.functions.order import Maximum, Minimum
-from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign, sign_of_product
 
 INFINITIES = (S.Infinity, S.NegativeInfinity)
+
+
+class Signs(Protocol):
+    def sign(self, expr: Expr) -> Sign: ...
 
 
 class Indeterminate(Exception):
     """Substitution met 0/0 or one of its kin."""
 
 
-def face(f: Expr, values: dict[Symbol, Expr], assumptions: Assumptions) -> Expr:
+def face(f: Expr, values: dict[Symbol, Expr], assumptions: Signs) -> Expr:
     """f with `values` put in. The result may be infinite.
 
     An exponent that may be 0 counts as positive here: that special value gets a case of its own.
@@ -32,12 +37,12 @@ def face(f: Expr, values: dict[Symbol, Expr], assumptions: Assumptions) -> Expr:
     return f
 
 
-def substituted(f: Expr, values: dict[Symbol, Expr], assumptions: Assumptions) -> Expr:
+def substituted(f: Expr, values: dict[Symbol, Expr], assumptions: Signs) -> Expr:
     """f with `values` put in, on the extended real line; raises `Indeterminate` where that takes a limit."""
     return _Substitution(values, assumptions).of(f)
 
 
-def _limit(f: Expr, symbol: Symbol, value: Expr, assumptions: Assumptions) -> Expr:
+def _limit(f: Expr, symbol: Symbol, value: Expr, assumptions: Signs) -> Expr:
     for form in (f, factored(f)):
         try:
             return substituted(form, {symbol: value}, assumptions)
@@ -63,7 +68,7 @@ def _limit(f: Expr, symbol: Symbol, value: Expr, assumptions: Assumptions) -> Ex
 
 
 class _Substitution:
-    def __init__(self, values: dict[Symbol, Expr], assumptions: Assumptions) -> None:
+    def __init__(self, values: dict[Symbol, Expr], assumptions: Signs) -> None:
         self.known: dict[Basic, Basic] = {symbol: S(value) for symbol, value in values.items()}
         self.assumptions = assumptions
 

@@ -1,0 +1,1 @@
+"""Exact integration in one variable, on intervals where every sign is known."""

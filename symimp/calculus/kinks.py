@@ -1,0 +1,59 @@
+"""Replaces piecewise functions by the branch that applies where all signs are known."""
+
+from collections.abc import Callable
+from functools import cmp_to_key, reduce
+
+import sympy as sp
+from sympy import Basic, Expr, S, Symbol
+
+from symimp.calculus.outcomes import Decline, SignOf
+from symimp.functions.order import Maximum, Minimum, OrderFunction
+from symimp.model.relations import Fact
+from symimp.model.signs import sign_of_number
+
+KINKS = (OrderFunction, sp.Max, sp.Min, sp.Abs, sp.Piecewise, sp.Heaviside)
+
+
+def has_kinks(expr: Basic) -> bool:
+    return bool(expr.has(*KINKS))
+
+
+def resolved(expr: Expr, sign: SignOf, note_jump: Callable[[Expr], None], variables: frozenset[Symbol] | None) -> Expr:
+    """`expr` without the kinks that depend on `variables`, or without any."""
+
+    def branch(node: Expr) -> Expr:
+        if not has_kinks(node) or (variables is not None and not node.free_symbols & variables):
+            return node
+        if isinstance(node, sp.Piecewise):
+            return branch(_first_that_holds(node, holds))
+        if isinstance(node, (Minimum, sp.Min, Maximum, sp.Max)):
+            wanted = 1 if isinstance(node, (Maximum, sp.Max)) else -1
+            return reduce(lambda best, new: new if sign(new - best) == wanted else best, map(branch, node.args))
+        if isinstance(node, OrderFunction):
+            inputs = [branch(item) for item in node.inputs]
+            order = sorted(range(len(inputs)), key=cmp_to_key(lambda i, j: sign(inputs[j] - inputs[i])))
+            return branch(node.on_order(order))
+        if isinstance(node, sp.Abs):
+            return sign(node.args[0]) * branch(node.args[0])
+        if isinstance(node, sp.Heaviside):
+            return S.One if sign(node.args[0]) > 0 else S.Zero
+        return node.func(*map(branch, node.args))
+
+    def holds(condition: Basic) -> bool:
+        if condition.is_Relational:
+            gap, wanted = Fact.of(condition)
+            gap = resolved(gap, sign, note_jump, None)
+            note_jump(gap)
+            return sign_of_number(sign(gap)) in wanted
+        if isinstance(condition, (sp.And, sp.Or)):
+            return (all if isinstance(condition, sp.And) else any)(map(holds, condition.args))
+        return bool(condition) if condition in (S.true, S.false) else holds(condition.to_nnf())
+
+    return branch(expr)
+
+
+def _first_that_holds(node: sp.Piecewise, holds: Callable[[Basic], bool]) -> Expr:
+    for value, condition in node.args:
+        if holds(condition):
+            return value
+    raise Decline
