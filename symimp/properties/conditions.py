@@ -42,6 +42,9 @@ def monotonicity_needs(model: Model) -> list[Fact]:
 def essential(facts: Iterable[Fact], known: Assumptions) -> list[Fact]:
     """The facts in lowest terms, without those that follow from the others and from what is known."""
     reduced = {Fact(_unsettled(fact.expr, known, frozenset()), fact.sign) for fact in facts}
+    if (together := with_facts(known, sorted(reduced, key=_plainness))).consistent:
+        in_products = {symbol for fact in reduced if fact.expr.is_Mul for symbol in fact.expr.free_symbols}
+        reduced |= {Fact(s, together.sign(s)) for s in in_products if together.sign(s) != Sign.ANY}
     kept = sorted((fact for fact in reduced if known.sign(fact.expr) not in fact.sign), key=_plainness)
     for fact in kept[::-1]:
         others = with_facts(known, (other for other in kept if other != fact))

@@ -30,6 +30,12 @@ def open_seams(f: Expr, region: Assumptions, agents: frozenset[Symbol]) -> list[
 
 
 def _vanishes_on(step: Expr, gap: Expr, edge: Assumptions) -> bool:
+    """Where two seams meet, one could hide the jump of the other, so each formula counts up to and on its own seam."""
+    relation = min(step.atoms(sp.Rel), key=natural_key, default=None)
+    if relation is not None and (switch := switch_of(step, relation)):
+        sides = zip(switch[1:], (Sign.NONPOSITIVE, Sign.ZERO, Sign.NONNEGATIVE), strict=True)
+        parts = ((formula, narrowed(edge, Fact(switch.gap, side))) for formula, side in sides)
+        return all(part is None or _vanishes_on(formula, gap, part) for formula, part in parts)
     settled = step.xreplace(edge.solved(gap))
     return not settled.has(S.NaN, S.ComplexInfinity) and vanishes(settled, edge)
 

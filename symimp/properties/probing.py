@@ -70,6 +70,7 @@ class Probe:
             return grid[np.indices((len(grid),) * size).reshape(size, len(grid) ** size).T[:, ::-1]]
         random = np.random.default_rng(len(grid))
         places = random.random((count, size)) ** np.exp(random.normal(size=(count, 1)))
+        places[0], places[1] = 0, 1
         return grid[np.minimum(places * len(grid), len(grid) - 1).astype(int)]
 
     def changes(self, agent: Symbol, grid: Whole, direction: int) -> Iterator[tuple[Point, Point]]:
@@ -128,6 +129,17 @@ def undefined_point(instance: Instance, doubts: Sequence[Hazard]) -> Witness | N
         _pole(instance, part) for hazard in doubts if hazard.need for part in _zero_sets(instance, hazard.need.expr)
     )
     return next(filter(None, poles), None)
+
+
+def extreme_points(instance: Instance, part: Expr) -> Iterator[Point]:
+    """On each grid, the points where `part` seems to be least and greatest."""
+    probe = Probe(instance, part)
+    for grid in GRIDS:
+        points = probe.scattered(grid)
+        values = probe.values(points)
+        if (known := np.isfinite(values)).any():
+            yield probe.point(points[known][values[known].argmin()])
+            yield probe.point(points[known][values[known].argmax()])
 
 
 def crossings(instance: Instance, gap: Expr, bits: int) -> Iterator[tuple[Point, Point]]:

@@ -8,6 +8,8 @@ from symimp.errors import UnableError
 from symimp.properties.witnesses import Witness
 from symimp.worker.deadline import Deadline, OutOfTime
 
+CLOCK_TICK = 0.02
+
 Answer = TypeVar("Answer")
 
 
@@ -26,8 +28,13 @@ class Verdict:
 
 def within(seconds: float, work: Callable[[], Answer], otherwise: Answer) -> Answer:
     """The result of `work`, or `otherwise` if it takes longer or gives up."""
+    deadline = Deadline(seconds)
     try:
-        with Deadline(seconds).enforced():
+        with deadline.enforced():
             return work()
-    except (OutOfTime, UnableError):
+    except UnableError:
+        return otherwise
+    except OutOfTime:
+        if deadline.remaining > CLOCK_TICK:  # so it is an outer deadline that has passed
+            raise
         return otherwise

@@ -1,0 +1,196 @@
+"""Which agents are nulls, which are symmetric, and whether one is a dictator."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from sympy import Add, Expr, Rational, S, Symbol
+
+from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction, Sugeno
+from symimp.games.indices import swings
+from symimp.games.structure import group_by
+from symimp.properties.disguises import undisguised, weighted_game_of
+from symimp.properties.examination import Examination
+from symimp.properties.positivity import vanishes
+from symimp.properties.symmetry import structural_classes
+from symimp.properties.trends import shares_of
+from symimp.properties.verdicts import Verdict, within
+from symimp.properties.witnesses import DIGITS, Point, instances, value_at, values_text
+
+MAX_VERTEX_AGENTS = 10
+MAX_WITNESSED = 12
+# One agent at the first value and all others at the second: symmetric agents give f the same value there.
+SOLOS = ((Rational(3, 5), Rational(9, 10)), (Rational(4, 5), Rational(1, 10)), (S.Zero, S.One), (S.One, S.Zero))
+
+Class = tuple[Symbol, ...]
+
+
+class Mark(NamedTuple):
+    """Whether an agent is seen to matter, and numbers that are equal for symmetric agents."""
+
+    matters: bool = False
+    ranks: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Proved nulls, and proved classes of two or more agents. A list is `complete` if all else is refuted.
+
+    `claims` has the verdict on each null, and on each pair of classes, when the agents are few.
+    """
+
+    nulls: Class
+    dictator: Symbol | None
+    symmetric: tuple[Class, ...]
+    nulls_complete: bool
+    symmetric_complete: bool
+    claims: tuple[tuple[str, Verdict], ...] = ()
+
+
+def roles(examination: Examination) -> Roles:
+    return _Casting(examination).roles()
+
+
+class _Casting:
+    def __init__(self, examination: Examination) -> None:
+        self._examination, self._model = examination, examination.model
+        self._patience = examination.patience
+        f = self._model.unit.xreplace(self._model.assumptions.eliminated)
+        self._f = within(self._patience, lambda: undisguised(f, examination.region), f)
+        self._instances = list(instances(self._model))
+        self._nulls: dict[Class, Verdict] = {}
+        self._pairs: dict[tuple[Symbol, Symbol], Verdict] = {}
+
+    def roles(self) -> Roles:
+        agents = self._model.symbols
+        classes = list(structural_classes(self._f, agents, [None] * len(agents)))
+        marks = within(self._patience, lambda: self._marks(classes), dict.fromkeys(classes, Mark()))
+        is_few = len(agents) <= MAX_WITNESSED
+        unclear = [found for found in classes if is_few or not marks[found].matters]
+        self._nulls = dict.fromkeys(classes, Verdict(False)) | dict.fromkeys(unclear, Verdict(None))
+        within(2 * self._patience, lambda: self._settle_nulls(unclear), None)
+        idle = [found for found in classes if self._nulls[found].holds]
+        nulls = self._in_order(idle)
+        active = [found for found in classes if not self._nulls[found].holds]
+        groups = [active] if is_few else [[active[k] for k in ks] for ks in group_by([marks[c].ranks for c in active])]
+        is_settled = within(2 * self._patience, lambda: self._settle_pairs(groups), False)
+        classes = [*self._merged(active), *([nulls] if nulls else [])]
+        nulls_complete = all(verdict.holds is not None or marks[c].matters for c, verdict in self._nulls.items())
+        dictator = active[0][0] if len(nulls) == len(agents) - 1 and nulls_complete else None
+        return Roles(
+            nulls,
+            dictator,
+            tuple(sorted((found for found in classes if len(found) > 1), key=lambda found: agents.index(found[0]))),
+            nulls_complete,
+            is_settled and (nulls_complete or not nulls),
+            tuple(self._claims()) if is_few else (),
+        )
+
+    def _marks(self, classes: Sequence[Class]) -> dict[Class, Mark]:
+        f = self._f
+        if (game := weighted_game_of(f)) and len(set(f.inputs) & self._examination.agents) == game.n:
+            counts = dict(zip(f.inputs, swings(game), strict=True))
+            return {found: Mark(bool(counts.get(found[0])), (counts.get(found[0], 0),)) for found in classes}
+        if not self._instances:
+            return dict.fromkeys(classes, Mark())
+        shares = shares_of(self._instances[0].function, self._examination.agents)
+        rounds = [_ranked_effects([(c[0], shares.get(c[0], S.Zero)) for c in classes], *solo) for solo in SOLOS]
+        return {
+            c: Mark(any(ranks[k] for ranks in rounds), tuple(ranks[k] for ranks in rounds)) for k, c in enumerate(classes)
+        }
+
+    def _settle_nulls(self, classes: Sequence[Class]) -> None:
+        from symimp.properties.probing import ChangeSearch
+
+        held = self._f.free_symbols
+        self._nulls |= {found: Verdict(True) for found in classes if found[0] not in held}
+        searches = [ChangeSearch(instance) for instance in self._instances]
+        for found in (found for found in classes if found[0] in held):
+            changes = (search.find(found[:1], direction) for direction in (1, -1) for search in searches)
+            if change := next(filter(None, changes), None):
+                self._nulls[found] = Verdict(False, values_text(change[1], self._model.name), change[1])
+            elif self._is_same(self._f.xreplace({found[0]: S.Half})):
+                self._nulls[found] = Verdict(True)
+
+    def _settle_pairs(self, groups: Sequence[Sequence[Class]]) -> bool:
+        """Compares each class with the earlier ones that it might join; whether every comparison was decided."""
+        for group in groups:
+            leaders: list[Symbol] = []
+            for agent, *_ in group:
+                for leader in leaders:
+                    self._pairs[leader, agent] = self._symmetry(leader, agent)
+                    if self._pairs[leader, agent].holds:
+                        break
+                else:
+                    leaders.append(agent)
+        return all(verdict.holds is not None for verdict in self._pairs.values())
+
+    def _symmetry(self, first: Symbol, second: Symbol) -> Verdict:
+        from symimp.properties.probing import extreme_points
+
+        swap = {first: second, second: first}
+        for instance in self._instances:
+            for point in extreme_points(instance, instance.function - instance.function.xreplace(swap)):
+                swapped: Point = point | {first: point[second], second: point[first]}
+                if instance.differ(point, swapped):
+                    witness = instance.witness(point, swapped)
+                    return Verdict(False, values_text(witness, self._model.name), witness)
+        return Verdict(self._is_same(self._f.xreplace(swap)) or None)
+
+    def _is_same(self, other: Expr) -> bool:
+        gap, region = self._f - other, self._examination.region
+        held = [agent for agent in self._model.symbols if gap.has(agent)]
+        if len(held) <= MAX_VERTEX_AGENTS and _is_linear_on_orders(gap, self._examination.agents):
+            vertices = (dict(zip(held, ends, strict=True)) for ends in product((S.Zero, S.One), repeat=len(held)))
+            return all(vanishes(gap.xreplace(vertex), region) for vertex in vertices)
+        return within(self._patience / 2, lambda: vanishes(gap, region), False)
+
+    def _merged(self, classes: Sequence[Class]) -> Iterator[Class]:
+        leader_of = {agent: leader for (leader, agent), verdict in self._pairs.items() if verdict.holds}
+        for places in group_by([leader_of.get(found[0], found[0]) for found in classes]):
+            yield self._in_order([classes[place] for place in places]) if len(places) > 1 else classes[places[0]]
+
+    def _in_order(self, classes: Sequence[Class]) -> Class:
+        members = {agent for found in classes for agent in found}
+        return tuple(agent for agent in self._model.symbols if agent in members)
+
+    def _claims(self) -> Iterator[tuple[str, Verdict]]:
+        yield from ((f"{found[0]} is null", verdict) for found, verdict in self._nulls.items())
+        yield from ((f"{a} and {b} are symmetric", verdict) for (a, b), verdict in self._pairs.items())
+
+
+def _ranked_effects(shares: Sequence[tuple[Symbol, Expr]], alone: Expr, rest: Expr) -> list[int]:
+    """A rank for each agent's effect on its share of f: unequal ranks prove unequal effects, and no effect has 0."""
+    effects, scale = [S.Zero], S.Zero
+    for agent, share in shares:
+        point = dict.fromkeys(share.free_symbols, rest)
+        before, after = value_at(share, point), value_at(share, point | {agent: alone})
+        if before is None or after is None:
+            return [0] * len(shares)
+        effects.append(after - before)
+        scale = max(scale, abs(before), abs(after))
+    order = sorted(range(len(effects)), key=lambda place: effects[place])
+    ranks = [0] * len(effects)
+    for lower, higher in pairwise(order):
+        ranks[higher] = ranks[lower] + bool(effects[higher] - effects[lower] > scale / 10 ** (DIGITS - 6))
+    return [rank - ranks[0] for rank in ranks[1:]]
+
+
+def _is_linear_on_orders(expr: Expr, agents: frozenset[Symbol]) -> bool:
+    """Such a function is linear where the agents stand in one order, so the vertices of the cube determine it."""
+
+    def picks_an_agent(node: Expr) -> bool:
+        selects = isinstance(node, (Minimum, Maximum, Kth)) or (isinstance(node, Median) and len(node.inputs) % 2 == 1)
+        return node in agents or (selects and all(map(picks_an_agent, node.inputs)))
+
+    for term in Add.make_args(expr):
+        rest = term.as_independent(*agents, as_Add=False)[1]
+        if rest.is_Add and _is_linear_on_orders(rest, agents):
+            continue
+        is_node = isinstance(rest, OrderFunction) and not isinstance(rest, Sugeno)
+        if not (rest.is_number or rest in agents or (is_node and all(map(picks_an_agent, rest.inputs)))):
+            return False
+        if is_node and rest.inputs != rest.args and any(arg.free_symbols & agents for arg in rest.args[:-1]):
+            return False
+    return True

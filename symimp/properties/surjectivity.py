@@ -1,0 +1,155 @@
+"""Whether the values of a function are exactly the interval from 0 to 1."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, product
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Expr, S
+
+from symimp.algebra.names import natural_key
+from symimp.errors import UnableError
+from symimp.model.assumptions import Assumptions
+from symimp.model.faces import Indeterminate, face, substituted
+from symimp.model.model import Model
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
+from symimp.properties.continuity import continuity
+from symimp.properties.domain import closed_cube
+from symimp.properties.examination import Examination
+from symimp.properties.kinks import cases, innermost_kink, narrowed
+from symimp.properties.positivity import sign_over, vanishes
+from symimp.properties.verdicts import Verdict, within
+from symimp.properties.witnesses import Instance, instances, number_text, parameters_text, value_at, values_text
+
+MAX_VANISHING_EXPONENTS = 8
+UNDECIDED = Verdict(None, "neither a missing value nor one outside was found")
+
+
+class Corner(NamedTuple):
+    """The value of f at a corner, in the region where exactly these exponents are 0."""
+
+    zero_exponents: frozenset[Expr]
+    region: Assumptions
+    value: Expr
+
+
+def surjectivity(examination: Examination, continuous: Verdict) -> Verdict:
+    if examination.finite.holds is False:
+        return examination.finite
+    decide = _of_monotone if examination.monotone.holds else _of_any
+    return within(examination.patience, lambda: decide(examination, continuous), UNDECIDED)
+
+
+def corner_cases(model: Model, end: int) -> Iterator[Corner]:
+    """f with all agents at `end`. A power of 0 is 0 or, if its exponent is 0, 1: each gets its case."""
+    point = dict.fromkeys(model.symbols, S(end))
+    powers = [
+        power
+        for power in model.unit.atoms(sp.Pow)
+        if not power.exp.is_number
+        and not power.exp.free_symbols & point.keys()
+        and model.assumptions.sign(power.exp) & Sign.ZERO
+        and _may_be_zero(power.base, point, model.inside)
+    ]
+    exponents = sorted({power.exp for power in powers}, key=natural_key)
+    if len(exponents) > MAX_VANISHING_EXPONENTS:
+        raise UnableError("Too many exponents may be 0.")
+    for signs in product((Sign.NONZERO, Sign.ZERO), repeat=len(exponents)):
+        zeros = frozenset(e for e, sign in zip(exponents, signs, strict=True) if sign == Sign.ZERO)
+        facts = (Fact(e, sign & model.assumptions.sign(e) or sign) for e, sign in zip(exponents, signs, strict=True))
+        if (region := narrowed(model.assumptions, *facts)) is not None:
+            f = (
+                model.unit.replace(lambda node, zeros=zeros: node in powers and node.exp in zeros, lambda _: S.One)
+                if zeros
+                else model.unit
+            )
+            yield Corner(zeros, region, face(f, point, region.with_unit_symbols(model.symbols)))
+
+
+def _may_be_zero(base: Expr, point: dict[sp.Symbol, Expr], inside: Assumptions) -> bool:
+    with suppress(Indeterminate):
+        return bool(inside.sign(substituted(base, point, inside)) & Sign.ZERO)
+    return True
+
+
+def _of_monotone(examination: Examination, continuous: Verdict) -> Verdict:
+    model = examination.model
+    for end in (0, 1):
+        for _, region, value in corner_cases(model, end):
+            if not vanishes(value - end, region):
+                return _wrong_corner(replace(model, assumptions=region), end, value)
+    if continuous.holds or any(_is_a_full_path(path, examination.patience) for path in _paths(model)):
+        return Verdict(True)
+    if continuous.witness is not None:
+        jump = continuous.witness
+        f, region = model.unit.xreplace(jump.parameters), closed_cube(replace(model, assumptions=Assumptions()))
+        for share in (S.Half, sp.Rational(1, 10), sp.Rational(9, 10)):
+            missed = sp.Rational(min(jump.values) + share * abs(jump.values[1] - jump.values[0])).limit_denominator(
+                1000
+            )
+            if 0 <= missed <= 1 and _is_never_zero(f - missed, region, examination):
+                return Verdict(False, f"it never takes the value {number_text(missed)}{parameters_text(jump)}", jump)
+    return UNDECIDED
+
+
+def _wrong_corner(model: Model, end: int, value: Expr) -> Verdict:
+    for instance in instances(model):
+        exact = value.xreplace(instance.parameters)
+        if value_at(exact - end, {}):
+            witness = instance.witness(dict.fromkeys(model.symbols, S(end)), values=[exact])
+            extreme = "greatest" if end else "least"
+            return Verdict(False, f"its {extreme} value is {values_text(witness, model.name)}", witness)
+    return UNDECIDED
+
+
+def _paths(model: Model) -> Iterator[Model]:
+    """f along the diagonal, and along the edges at the two corners."""
+    t = model.agents[0].symbol
+    edges = (dict.fromkeys(model.symbols, S(end)) | {x: t} for x in model.symbols for end in (1, 0))
+    for path in chain([dict.fromkeys(model.symbols, t)], edges):
+        with suppress(Indeterminate):
+            function = substituted(model.unit, path, model.inside)
+            yield Model(function, (replace(model.agents[0], worst=S.Zero, best=S.One),), model.assumptions)
+
+
+def _is_a_full_path(path: Model, patience: float) -> bool:
+    ends = (vanishes(value - end, region) for end in (0, 1) for _, region, value in corner_cases(path, end))
+    return all(ends) and bool(continuity(Examination(path, patience)).holds)
+
+
+def _is_never_zero(expr: Expr, region: Assumptions, examination: Examination) -> bool:
+    if not sign_over(expr, region, examination.agents, strictly=True) & Sign.ZERO:
+        return True
+    kink = innermost_kink(expr, lambda _: True)
+    split = None if kink is None else cases(expr, kink, region)
+    return split is not None and all(_is_never_zero(*case, examination) for case in split)
+
+
+def _of_any(examination: Examination, continuous: Verdict) -> Verdict:
+    from symimp.properties.probing import extreme_points
+
+    model, f = examination.model, examination.model.unit
+    reached: set[int] = set()
+    for instance in examination.instances():
+        for point in extreme_points(instance, instance.function):
+            if _is_outside(instance, point):
+                witness = instance.witness(point)
+                return Verdict(False, f"it leaves [0, 1]: {values_text(witness, model.name)}", witness)
+            with suppress(Indeterminate):
+                value = substituted(f, point, model.inside)
+                reached |= {end for end in (0, 1) if vanishes(value - end, model.assumptions)}
+    if not continuous.holds:
+        return UNDECIDED
+    cube = closed_cube(model)
+    margins = [sign_over(margin, cube, examination.agents, strictly=True) for margin in (f, 1 - f)]
+    if Sign.POSITIVE in margins:
+        return Verdict(False, f"it never takes the value {margins.index(Sign.POSITIVE)}")
+    return Verdict(True) if len(reached) == 2 and all(sign in Sign.NONNEGATIVE for sign in margins) else UNDECIDED
+
+
+def _is_outside(instance: Instance, point: dict[sp.Symbol, Expr]) -> bool:
+    beyond = (value_at(margin, point) for margin in (-instance.function, instance.function - 1))
+    return any(excess is not None and excess > 0 for excess in beyond)
