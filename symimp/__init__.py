@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 from symimp.errors import DomainError, SymimpError, UnableError
 
 if TYPE_CHECKING:
-    pass
+    from symimp.api.game import Game
 
 __version__ = "0.1.0"
-__all__ = ["DomainError", "SymimpError", "UnableError"]
+__all__ = ["DomainError", "Game", "SymimpError", "UnableError"]
 
 # Loaded on first use, so that games and --help start without SymPy.
-_HOMES: dict[str, str] = {}
+_HOMES: dict[str, str] = {
+    "Game": "symimp.api.game",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ from symimp.games.diagram import diagram_of
 from symimp.games.effort import Effort, TooLargeError
 from symimp.games.indices import swings
 from symimp.games.simple import Coalitions, SimpleGame, WeightedGame
-from symimp.games.structure import group_by, passers, reduced, swapped, vetoers, written_classes
+from symimp.games.structure import leaves, passers, reduced, swapped, vetoers, written_classes
 
 BITS_PER_STEP = 8_000
 MAX_BITS = 2_000_000_000
@@ -74,16 +74,23 @@ def _some_coalition_weighs(weights: Sequence[int], low: int, high: int, effort: 
 
 def symmetric_classes(game: SimpleGame, swing_counts: Sequence[int], effort: Effort) -> list[list[int]]:
     """The agents, grouped so that two can change places exactly when they share a class."""
-    if isinstance(game, WeightedGame):  # of two agents one is at least as strong, so equal swings settle it
-        return group_by(swing_counts)
     candidates: dict[int, list[list[int]]] = {}
     for agents in written_classes(game):
         classes = candidates.setdefault(swing_counts[agents[0]], [])
         for known in classes:
-            effort.spend(len(game.minimal_winning) * game.n if isinstance(game, Coalitions) else game.n)
-            if swing_counts[agents[0]] == 0 or _alike(game, swapped(game, known[0], agents[0]), effort):
+            if swing_counts[agents[0]] == 0 or _interchangeable(game, known[0], agents[0], effort):
                 known.extend(agents)
                 break
         else:
             classes.append(agents)
     return sorted(sorted(agents) for classes in candidates.values() for agents in classes)
+
+
+def _interchangeable(game: SimpleGame, first: int, second: int, effort: Effort) -> bool:
+    """For two agents with equally many swings."""
+    parts = leaves(game)
+    gaps = [part.weights[first] - part.weights[second] for part in parts if isinstance(part, WeightedGame)]
+    if len(gaps) == len(parts) and (min(gaps) >= 0 or max(gaps) <= 0):
+        return True  # one is at least as strong everywhere, so any difference would show in the swings
+    effort.spend(game.n * sum(len(part.minimal_winning) if isinstance(part, Coalitions) else 1 for part in parts))
+    return _alike(game, swapped(game, first, second), effort)

@@ -76,8 +76,13 @@ def shapley_shubik(game: SimpleGame) -> tuple[Fraction, ...]:
 
 def swings(game: SimpleGame) -> tuple[int, ...]:
     """The number of losing coalitions that each agent turns into winning ones."""
+    return swings_of_all_sizes(game) or count_swings(game).swings()
+
+
+def swings_of_all_sizes(game: SimpleGame) -> tuple[int, ...] | None:
+    """The swings counted without regard to size, where that is the quicker way."""
     if isinstance(game, WeightedGame):
         cost = by_weight.totals_cost(game)
         if cost <= min(FULL_EFFORT, by_class.cost(game), likely_size(game) * 2 * STEPS_PER_NODE):
             return tuple(by_weight.swings(game))
-    return count_swings(game).swings()
+    return None

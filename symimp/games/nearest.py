@@ -24,7 +24,7 @@ SEARCH_STEPS = 5_000_000
 
 @dataclass(frozen=True)
 class NearestWeights:
-    """`distance` is Euclidean. `proved` says that no weights come nearer; otherwise they are the best a search found."""
+    """`distance` is Euclidean. `proved` says that no weights come nearer; otherwise a search found them."""
 
     weights: tuple[int, ...]
     quota: int

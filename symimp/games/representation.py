@@ -26,7 +26,7 @@ def is_weighted(game: SimpleGame) -> bool:
 def minimum_representation(game: SimpleGame) -> WeightedGame | None:
     """Whole weights of least sum, or None if the game is not weighted.
 
-    That the weights give this game, or that none do, is confirmed exactly. That no smaller sum does rests on the solver.
+    That the weights give this game, or that none do, is confirmed exactly. That the sum is least rests on the solver.
     """
     search = _Search(game)
     return search.least_whole_weights() if search.real_weights_exist() else None

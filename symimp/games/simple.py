@@ -7,7 +7,8 @@ from fractions import Fraction
 from math import ceil, lcm
 
 from symimp.errors import DomainError
-from symimp.limits import MAX_AGENTS
+from symimp.games.numerals import number_text, whole_text
+from symimp.limits import MAX_AGENTS, MAX_DIGITS
 
 
 def members(coalition: int) -> Iterator[int]:
@@ -63,8 +64,12 @@ class WeightedGame(SimpleGame):
     def of(cls, quota: Fraction | int, weights: Iterable[Fraction | int]) -> "WeightedGame":
         """The game with these exact numbers, scaled to whole weights."""
         exact = tuple(weights)
+        scale, longest = 1, 10**MAX_DIGITS
+        for weight in exact:
+            scale = lcm(scale, weight.denominator)
+            if scale >= longest:
+                raise DomainError(f"The weights' common denominator is longer than the limit of {MAX_DIGITS:,} digits.")
         _require_winnable(quota, exact)
-        scale = lcm(*(weight.denominator for weight in exact))
         return cls(ceil(quota * scale), tuple(int(weight * scale) for weight in exact))
 
     @property
@@ -75,20 +80,21 @@ class WeightedGame(SimpleGame):
         return sum(self.weights[agent] for agent in members(mask)) >= self.quota
 
     def __str__(self) -> str:
-        return f"[{self.quota}; {', '.join(map(str, self.weights))}]"
+        return f"[{whole_text(self.quota)}; {', '.join(map(whole_text, self.weights))}]"
 
 
 def _require_winnable(quota: Fraction | int, weights: tuple[Fraction | int, ...]) -> None:
     require_agent_count(len(weights))
     for agent, weight in enumerate(weights, 1):
         if weight < 0:
-            raise DomainError(f"The weight of agent {agent} is {weight}; a weight must be zero or more.")
+            raise DomainError(f"The weight of agent {agent} is {number_text(weight)}; a weight must be zero or more.")
     if not any(weights):
         raise DomainError("All weights are zero, so no coalition can win.")
     if quota <= 0:
-        raise DomainError(f"The quota is {quota}; it must be above zero, or the empty coalition wins.")
+        raise DomainError(f"The quota is {number_text(quota)}; it must be above zero, or the empty coalition wins.")
     if quota > sum(weights):
-        raise DomainError(f"The quota {quota} is above the total weight {sum(weights)}, so no coalition can win.")
+        total = number_text(sum(weights))
+        raise DomainError(f"The quota {number_text(quota)} is above the total weight {total}, so no coalition can win.")
 
 
 @dataclass(frozen=True)

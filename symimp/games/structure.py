@@ -1,11 +1,14 @@
 """What can be read off the way a game is written, with no counting."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import reduce
 from math import gcd
 from operator import and_, or_
+from typing import Any, TypeVar
 
 from symimp.games.simple import Coalitions, Combination, Intersection, SimpleGame, WeightedGame, members
+
+T = TypeVar("T")
 
 
 def leaves(game: SimpleGame) -> list[SimpleGame]:
@@ -21,12 +24,7 @@ def map_leaves(game: SimpleGame, change: Callable[[SimpleGame], SimpleGame]) -> 
     return change(game)
 
 
-def fold(
-    game: SimpleGame,
-    value: Callable[[SimpleGame], int],
-    both: Callable[[int, int], int],
-    either: Callable[[int, int], int],
-) -> int:
+def fold(game: SimpleGame, value: Callable[[SimpleGame], T], both: Callable[..., Any], either: Callable[..., Any]) -> T:
     """Join the values of the leaves: by `both` in an intersection and by `either` in a union."""
     if isinstance(game, Combination):
         join = both if isinstance(game, Intersection) else either
@@ -70,15 +68,10 @@ def written_classes(game: SimpleGame) -> list[list[int]]:
                     marks[agent].append((coalition,))
             for mark in marks:
                 mark.append(None)
-    return group_by([tuple(mark) for mark in marks])
-
-
-def group_by(keys: Sequence[object]) -> list[list[int]]:
-    """The positions that hold equal keys, in order of first appearance."""
-    groups: dict[object, list[int]] = {}
-    for position, key in enumerate(keys):
-        groups.setdefault(key, []).append(position)
-    return list(groups.values())
+    classes: dict[tuple[object, ...], list[int]] = {}
+    for agent, mark in enumerate(marks):
+        classes.setdefault(tuple(mark), []).append(agent)
+    return list(classes.values())
 
 
 def vetoers(game: SimpleGame) -> int:

@@ -1,9 +1,36 @@
-"""Names and weights from a file."""
+"""Names and weights from a file as people save it. What cannot be read in one way only is refused, with its row."""
 
-import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+
+from symimp.errors import DomainError
+from symimp.games.numerals import number_text
+from symimp.games.sheet import Cell, Row, looks_numeric, read_sheet
+from symimp.games.weight_column import RowError, column_values, quoted, shown
+from symimp.limits import MAX_AGENTS
+
+HEADER_WITHIN_ROWS = 30
+
+_NAME_HEADING = re.compile(
+    r"(.* )?names?|agents?|players?|voters?|members?( states?)?|part(y|ies|ei|i|ido)|countr(y|ies)|states?|land|pays"
+    r"|nom(bre|e)?|(share)?holders?|groups?|regions?|districts?|criteri(on|a)",
+    re.IGNORECASE,
+)
+_WEIGHT_HEADING = re.compile(
+    r"(.* )?(weights?|votes|seats)|w|shares|population|gewicht|stimmen|sitze|poids|sièges|peso|escaños", re.IGNORECASE
+)
+_NUMBERING_HEADING = re.compile(r"|#|id|no\.?|nr\.?|rank|index|unnamed: 0", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(total[es]?|sum(me|a)?|somme|(ins)?gesamt|totaal|razem|итого|合计|合計|Σ|∑)"
+    r"( ?[:(].*| (of )?(all|votes|seats|weights?)\b.*)?",
+    re.IGNORECASE,
+)
+_WHOLE = re.compile(r"|all( .*)?|overall|world|eu[- ]?\d*|.*\btotal\b.*", re.IGNORECASE)
+_REMARK = re.compile(r"[#*]|//|(sources?|notes?|quelle|fuente)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -13,10 +40,238 @@ class WeightTable:
     names: tuple[str, ...]
     weights: tuple[Fraction, ...]
     notes: tuple[str, ...] = ()
+    heading: str = "Weight"
 
 
 def read_weights(path: str | Path, column: str | None = None) -> WeightTable:
     """Read a table of names and weights. `column` is a heading, or a position counted from 1."""
-    header, *rows = csv.reader(Path(path).read_text(encoding="utf-8-sig").splitlines())
-    index = header.index(column) if column else 1
-    return WeightTable(tuple(row[0] for row in rows), tuple(Fraction(row[index]) for row in rows))
+    sheet = read_sheet(path)
+    if not sheet.rows:
+        raise DomainError(f"{path} is empty.")
+    try:
+        table = _Reader(_upright(sheet.rows), sheet.delimiter, column).table()
+    except RowError as error:
+        raise DomainError(f"{path}, {error}") from None
+    if len(table.names) > MAX_AGENTS:
+        raise DomainError(f"{path} has {len(table.names):,} agents; the limit is {MAX_AGENTS:,} agents.")
+    if not any(table.weights):
+        raise DomainError(f"{path} has no weight above zero.")
+    return WeightTable(table.names, table.weights, (*sheet.notes, *table.notes), table.heading)
+
+
+def _matches(pattern: re.Pattern[str], cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 200 and bool(pattern.fullmatch(cell.replace("_", " ")))
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(looks_numeric, row.cells))
+
+
+def _filled(row: Row) -> int:
+    return sum(cell != "" for cell in row.cells)
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """Turn a table whose agents run along one row, with or without their names above."""
+    first, *rest = rows[-1].cells
+    labelled = _matches(_WEIGHT_HEADING, first)
+    if len(rows) > 2 or not rest or not all(map(looks_numeric, rest)) or not (labelled or looks_numeric(first)):
+        return rows
+    if len(rows) == 2 and (_has_number(rows[0]) or len(rows[0].cells) != len(rest) + 1):
+        return rows
+    if not labelled and any(_matches(_WEIGHT_HEADING, cell) for cell in rows[0].cells):
+        return rows
+    return [Row(rows[-1].number, list(cells)) for cells in zip(*(row.cells for row in rows), strict=True)]
+
+
+class _Reader:
+    def __init__(self, rows: list[Row], delimiter: str | None, column: str | None) -> None:
+        self.delimiter = delimiter
+        self.wanted = None if column is None else " ".join(str(column).split()).casefold()
+        self.notes: list[str] = []
+        numbered = [row for row in rows if _has_number(row)]
+        if not numbered:
+            raise RowError(rows[-1], "no weights up to here. Give each agent a row with its name and its weight.")
+        self.one_column = 2 * sum(_filled(row) == 1 for row in numbered) > len(numbered)
+        self.header, start = self._find_header(rows)
+        self.rows = self._agent_rows(rows[start:])
+        if not self.rows:
+            raise RowError(rows[-1], "no agents follow the header.")
+        above = [row for row in rows[:start] if row is not self.header]
+        if above and (self.header is None or any(map(_has_number, above))):
+            self.notes.append(f"Skipped what stands above row {(self.header or self.rows[0]).number} as a title.")
+
+    def _find_header(self, rows: list[Row]) -> tuple[Row | None, int]:
+        """The header, if there is one, and where the agents start."""
+        wide = [(at, row) for at, row in enumerate(rows) if self.one_column or len(row.cells) > 1]
+        wide = [(at, row) for at, row in wide if not shown(row.cells[0]).startswith("# ") or not _has_number(row)]
+        for at, row in wide[:HEADER_WITHIN_ROWS]:
+            if self._is_known_header(row, first=at == wide[0][0]):
+                return row, at + 1
+        start, first = next(((at, row) for at, row in wide if _has_number(row)), (0, rows[0]))
+        texts = [(at, row) for at, row in wide if at < start and _filled(row) >= min(2, _filled(first))]
+        if not texts:
+            self._refuse_years_as_weights(first, rows[start + 1 :])
+            return None, start
+        # Of several rows of text, those before a blank row are a title; a later one may be an agent with a typo.
+        filled = {row.number for row in rows}
+        at, header = next(((at, row) for at, row in texts[::-1] if row.number - 1 not in filled), texts[0])
+        self.notes.append(f"Read row {header.number} as the header.")
+        return header, at + 1
+
+    def _is_known_header(self, row: Row, first: bool) -> bool:
+        if not _has_number(row):
+            return any(
+                _matches(_NAME_HEADING, cell)
+                or _matches(_WEIGHT_HEADING, cell)
+                or shown(cell).casefold() == self.wanted
+                for cell in row.cells
+            )
+        years = all(_is_year(cell) for cell in row.cells if looks_numeric(cell))
+        titled = any(_matches(_NAME_HEADING, cell) for cell in row.cells)
+        return years and (titled or (first and any(shown(cell) == self.wanted for cell in row.cells)))
+
+    def _refuse_years_as_weights(self, first: Row, others: Sequence[Row]) -> None:
+        places = [at for at, cell in enumerate(first.cells) if looks_numeric(cell)]
+        alike = any(len(shown(row.cell(at))) == 4 for row in others for at in places)
+        if others and not alike and all(_is_year(first.cells[at]) for at in places):
+            raise RowError(first, "this may be a header with a year, or an agent. Add a header such as name,weight.")
+
+    def _agent_rows(self, rows: list[Row]) -> list[Row]:
+        """Without repeated headers, comments, and remarks below the table."""
+        rows = [row for row in rows if self.header is None or row.cells != self.header.cells]
+        last = max((at for at, row in enumerate(rows) if _has_number(row) and not _is_remark(row)), default=-1)
+        kept = [row for row in rows[: last + 1] if not _is_remark(row) or (_has_number(row) and not _is_comment(row))]
+        for row in rows[last + 1 :]:
+            adjoins = bool(kept) and row.number == kept[-1].number + 1
+            is_agent = _has_number(row) and not re.match(r"# |\* |\w+ ?:", shown(row.cells[0]))
+            if is_agent or (adjoins and not _is_remark(row) and not _matches(_TOTAL, row.cells[0])):
+                kept.append(row)
+            else:
+                self.notes.append(f"Skipped row {row.number} as a remark.")
+        return kept
+
+    def _heading(self, column: int) -> str:
+        return shown(self.header.cell(column)) if self.header else ""
+
+    def table(self) -> WeightTable:
+        width = self._width()
+        numeric = [at for at in range(width) if self._is_numeric(at)]
+        column = self._weight_column(numeric, width)
+        others = [at for at in range(width) if at != column and any(row.cell(at) != "" for row in self.rows)]
+        named = [at for at in others if _matches(_NAME_HEADING, self._heading(at))]
+        texts = [at for at in others if at not in numeric]
+        candidates = [at for at in named if at in texts] + texts + named + list(filter(self._is_numbering, others))
+        distinct = [at for at in candidates if 2 * len({row.cell(at) for row in self.rows}) > len(self.rows)]
+        name_column = next(iter(distinct + candidates), None)
+        labels = ["" if name_column is None else shown(row.cell(name_column)) for row in self.rows]
+        weights, notes = column_values(self.rows, column, self.delimiter)
+        self.notes += notes
+        agents = list(zip(self.rows, labels, weights, strict=True))
+        if name_column is None:
+            names = tuple(str(agent + 1) for agent in range(len(agents)))
+        else:
+            agents = self._without_total(agents)
+            names = self._distinct_names(agents)
+        heading = self._heading(column)
+        return WeightTable(
+            names,
+            tuple(w for _, _, w in agents),
+            tuple(self.notes),
+            heading.capitalize() if heading.islower() else heading or "Weight",
+        )
+
+    def _width(self) -> int:
+        lengths = Counter(len(row.cells) for row in self.rows)
+        width = len(self.header.cells) if self.header else max(lengths, key=lambda n: (lengths[n], -n))
+        for row in self.rows:
+            if len(row.cells) > width and self.delimiter == ",":
+                raise RowError(
+                    row,
+                    f"{len(row.cells)} cells where the table has {width}. "
+                    "Put quotation marks around a name or a number that has a comma in it.",
+                )
+        return max(width, *lengths)
+
+    def _is_numeric(self, column: int) -> bool:
+        filled = [row.cells[column] for row in self.rows if row.cell(column) != ""]
+        return bool(filled) and 2 * sum(map(looks_numeric, filled)) >= len(filled)
+
+    def _is_numbering(self, column: int) -> bool:
+        if self.header and _matches(_NUMBERING_HEADING, self._heading(column)):
+            return True
+        cells = [shown(row.cell(column)).rstrip(".") for row in self.rows if looks_numeric(row.cell(column))]
+        return column == 0 and any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
+
+    def _weight_column(self, numeric: list[int], width: int) -> int:
+        top = self.header or self.rows[0]
+        listed = ", ".join(quoted(self._heading(at)) if self._heading(at) else str(at + 1) for at in numeric[:20])
+        if self.wanted is not None:
+            matching = [at for at in range(width) if self._heading(at).casefold() == self.wanted]
+            matching = matching or [at for at in range(width) if str(at + 1) == self.wanted]
+            if len(matching) != 1:
+                fault = "several columns are" if matching else "no column is"
+                raise RowError(top, f"{fault} called {quoted(self.wanted)}. The columns with numbers: {listed}.")
+            return matching[0]
+        plain = [at for at in range(width) if self._heading(at).casefold() in ("weight", "weights")]
+        titled = [at for at in range(width) if _matches(_WEIGHT_HEADING, self._heading(at))]
+        unnamed = [at for at in numeric if not _matches(_NAME_HEADING, self._heading(at))]
+        counted = [at for at in unnamed if not self._is_numbering(at)]
+        choices = plain or sorted({*counted, *titled}) or unnamed or numeric
+        if len(choices) != 1:
+            fault = f"several columns hold numbers: {listed}" if choices else "no column holds mostly numbers"
+            raise RowError(top, f"{fault}. Choose one with --column.")
+        if set(counted) - set(choices):
+            self.notes.append(
+                f"Took the weights from {quoted(self._heading(choices[0]))}; --column chooses from {listed}."
+            )
+        return choices[0]
+
+    def _without_total(self, agents: list[tuple[Row, str, Fraction]]) -> list[tuple[Row, str, Fraction]]:
+        total = sum(weight for _, _, weight in agents)
+        # Decimals have usually been rounded, each by up to half of its last place.
+        places = max(len(number_text(weight).partition(".")[2]) for _, _, weight in agents)
+        slack = Fraction(len(agents), 2 * 10**places) if places else 0
+        for at, (row, name, weight) in reversed(list(enumerate(agents))):
+            adds_up = abs(total - 2 * weight) <= slack
+            at_an_end = at in (0, len(agents) - 1) and len(agents) > 2
+            is_total = any(_matches(_TOTAL, cell) for cell in (name, row.cells[0]))
+            if adds_up and (is_total or (at_an_end and _matches(_WHOLE, name))):
+                self.notes.append(f"Skipped row {row.number}, the total.")
+                return (
+                    self._without_total(agents[:at] + agents[at + 1 :]) if len(agents) > 2 else agents[1 - at : 2 - at]
+                )
+            if is_total:
+                raise RowError(
+                    row,
+                    f"{quoted(name)} is {number_text(weight)}, but the other rows add up to "
+                    f"{number_text(total - weight)}. "
+                    "Correct or remove the row, or rename it if it is an agent.",
+                )
+            if total == 2 * weight and at == len(agents) - 1 and at > 2:
+                self.notes.append(f"Row {row.number} weighs as much as all others. If it is their total, remove it.")
+        return agents
+
+    def _distinct_names(self, agents: list[tuple[Row, str, Fraction]]) -> tuple[str, ...]:
+        names: dict[str, None] = {}
+        for row, name, _ in agents:
+            if not name:
+                raise RowError(row, "the name is missing.")
+            if name in names:
+                self.notes.append(f"The name {quoted(name)} comes again in row {row.number}, as another agent.")
+            while name in names:
+                name += f" ({len(names) + 1})"
+            names[name] = None
+        return tuple(names)
+
+
+def _is_year(cell: Cell) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", shown(cell)))
+
+
+def _is_remark(row: Row) -> bool:
+    return bool(_REMARK.match(shown(row.cells[0])))
+
+
+def _is_comment(row: Row) -> bool:
+    return shown(row.cells[0]).startswith(("# ", "//"))

@@ -16,7 +16,7 @@ from symimp.games.nearest import nearest_weights
 from symimp.games.simple import WeightedGame
 
 
-@pytest.mark.parametrize(("n", "count"), enumerate([1, 1, 2, 3, 7, 21, 135], 1))
+@pytest.mark.parametrize(("n", "count"), list(enumerate([1, 1, 2, 3, 7, 21, 135], 1)))
 def test_census_matches_the_counts_in_the_paper(n, count):
     tables = [brute.truth_table(WeightedGame(sum(w) // 2 + 1, w)) for w in constant_sum_games(n)]
     assert len(set(map(tuple, tables))) == len(tables) == count

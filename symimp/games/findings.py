@@ -1,0 +1,80 @@
+"""Everything that is reported about a game, as data for the renderers."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+
+from symimp.errors import UnableError
+from symimp.games.body import Body
+from symimp.games.coalitions import dual, maximal_losing, minimal_winning
+from symimp.games.effort import FULL_EFFORT, SIDE_EFFORT, TooLargeError
+from symimp.games.equality import same_game
+from symimp.games.power import Index, Power
+from symimp.games.properties import Properties, properties
+from symimp.games.representation import minimum_representation
+from symimp.games.simple import SimpleGame, WeightedGame
+
+
+@dataclass
+class Findings:
+    """None stands for what was not asked for, or is out of reach. `failures` explains missing extras."""
+
+    body: Body
+    method: str
+    shapley_shubik: Index
+    swings: tuple[int, ...] | None
+    properties: Properties
+    notes: list[str]
+    failures: list[str]
+    banzhaf: Index | None = None
+    swing_probabilities: Index | None = None
+    public_good: tuple[Fraction, ...] | None = None
+    minimal_winning: tuple[int, ...] | None = None
+    maximal_losing: tuple[int, ...] | None = None
+    dual: SimpleGame | None = None
+    weighted: bool | None = None
+    representation: WeightedGame | None = None
+    compared_with: Body | None = None
+    equal: bool | None = None
+
+
+def examine(body: Body, power: Power, extras: Collection[str] = (), other: Body | None = None) -> Findings:
+    """The indices and properties, and the `extras` asked for: "thorough", "coalitions", "dual", "representation"."""
+    game = body.game
+    steps = FULL_EFFORT if "thorough" in extras else SIDE_EFFORT
+    shapley_shubik = power.shapley_shubik
+    kinds = properties(game, power.swings, steps)
+    found = Findings(body, power.method, shapley_shubik, power.swings, kinds, list(body.notes), [], compared_with=other)
+    advice = "" if "thorough" in extras else " --thorough tries harder."
+    try:
+        found.banzhaf, found.swing_probabilities = power.banzhaf, power.swing_probabilities
+    except TooLargeError as error:
+        found.notes.append(f"The Banzhaf index is left out. {error}")
+    try:
+        found.public_good = power.public_good(steps)
+    except TooLargeError:
+        found.notes.append(f"The Public Good index is left out, as it would take too long.{advice}")
+    if "coalitions" in extras:
+        with _noting_failure(found, "The list of coalitions"):
+            found.minimal_winning = minimal_winning(game)
+            found.maximal_losing = maximal_losing(game)
+    if "dual" in extras:
+        with _noting_failure(found, "The dual"):
+            found.dual = dual(game)
+    if "representation" in extras:
+        with _noting_failure(found, "The representation"):
+            found.representation = minimum_representation(game)
+            found.weighted = found.representation is not None
+    if other is not None:
+        with _noting_failure(found, "Whether the games are equal"):
+            found.equal = same_game(game, other.game)
+    return found
+
+
+@contextmanager
+def _noting_failure(found: Findings, what: str) -> Iterator[None]:
+    try:
+        yield
+    except UnableError as error:
+        found.failures.append(f"{what} could not be found. {error}")

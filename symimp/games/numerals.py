@@ -1,0 +1,64 @@
+"""Exact numbers from what people type or pass, and back to text."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+
+from symimp.errors import DomainError
+from symimp.limits import MAX_DIGITS
+
+_DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+
+
+def number_from_text(text: str) -> Fraction | None:
+    """The exact value of a whole number, a decimal or a fraction; None for other text."""
+    if len(text) > 2 * MAX_DIGITS + 20 and text[:20].lstrip("+-.").isdigit():
+        raise _too_long()
+    match = _NUMBER.fullmatch(text.replace("−", "-")) if len(text) <= 2 * MAX_DIGITS + 20 else None
+    if match is None:
+        return None
+    numerator, denominator = _decimal(match[1]), _decimal(match[2] or "1")
+    if denominator == 0:
+        raise DomainError(f"{text[:40]} divides by zero.")
+    return numerator / denominator
+
+
+def _decimal(text: str) -> Fraction:
+    digits, _, exponent = text.lower().partition("e")
+    if len(exponent) > 6 or len(digits.lstrip("+-")) + abs(int(exponent or 0)) > MAX_DIGITS:
+        raise _too_long()
+    return Fraction(text)
+
+
+def _too_long() -> DomainError:
+    return DomainError(f"A number is longer than the limit of {MAX_DIGITS:,} digits.")
+
+
+def exact_number(value: object, what: str) -> Fraction:
+    """A Python number or its text, exactly. A float counts as the decimal that it prints as, so 0.1 is 1/10."""
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    number = number_from_text(str(value).strip()) if isinstance(value, str | Real | Decimal) else None
+    if number is None:
+        raise DomainError(f"{what} must be a number, not {repr(value)[:40]}.")
+    return number
+
+
+def whole_text(number: int) -> str:
+    """Like `str`, but free of Python's limit on the digits."""
+    return str(Decimal(number))
+
+
+def fraction_text(number: Fraction | int) -> str:
+    return whole_text(number.numerator) + ("" if number.denominator == 1 else f"/{whole_text(number.denominator)}")
+
+
+def number_text(number: Fraction | int) -> str:
+    """The number as a decimal if it ends within twenty places, otherwise as a fraction."""
+    scaled = number * 10**20
+    if number.denominator == 1 or scaled.denominator != 1:
+        return fraction_text(number)
+    whole, rest = divmod(abs(scaled.numerator), 10**20)
+    return f"{'-' * (number < 0)}{whole_text(whole)}.{rest:020}".rstrip("0")

@@ -1,0 +1,78 @@
+"""The power indices of one game: exact where they can be counted, estimated where not, and each worked out once."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from symimp.games import indices
+from symimp.games.approximate import Approximate, Banzhaf
+from symimp.games.coalitions import memberships
+from symimp.games.effort import Effort, TooLargeError
+from symimp.games.simple import SimpleGame, WeightedGame
+
+Index = tuple[Fraction, ...] | tuple[Approximate, ...]
+
+
+def shares(counts: Sequence[int | Fraction]) -> tuple[Fraction, ...]:
+    total = sum(counts)
+    found = {count: Fraction(count, total) for count in set(counts)}
+    return tuple(found[count] for count in counts)
+
+
+class Power:
+    def __init__(self, game: SimpleGame) -> None:
+        self.game = game
+
+    @cached_property
+    def _count(self) -> indices.SwingCount | None:
+        try:
+            return indices.count_swings(self.game)
+        except TooLargeError:
+            return None
+
+    @property
+    def method(self) -> str:
+        """How the Shapley–Shubik index is found."""
+        if self._count is not None:
+            return self._count.method
+        return "Owen's integral in floating point" if isinstance(self.game, WeightedGame) else "sampling"
+
+    @cached_property
+    def shapley_shubik(self) -> Index:
+        if self._count is not None:
+            return self._count.shapley_shubik()
+        from symimp.games import owen, sampling
+
+        game = self.game
+        return owen.shapley_shubik(game) if isinstance(game, WeightedGame) else sampling.shapley_shubik(game)
+
+    @cached_property
+    def swings(self) -> tuple[int, ...] | None:
+        """None if they are too many to count."""
+        counted = vars(self).get("_count")
+        if counted is None and (totals := indices.swings_of_all_sizes(self.game)):
+            return totals
+        return None if self._count is None else self._count.swings()
+
+    @cached_property
+    def _estimated_banzhaf(self) -> Banzhaf:
+        from symimp.games import owen, sampling
+
+        return owen.banzhaf(self.game) if isinstance(self.game, WeightedGame) else sampling.banzhaf(self.game)
+
+    @property
+    def banzhaf(self) -> Index:
+        return self._estimated_banzhaf.shares if self.swings is None else shares(self.swings)
+
+    @property
+    def swing_probabilities(self) -> Index:
+        if self.swings is None:
+            return self._estimated_banzhaf.probabilities
+        found = {count: Fraction(count, 1 << self.game.n - 1) for count in set(self.swings)}
+        return tuple(found[count] for count in self.swings)
+
+    def public_good(self, steps: float) -> tuple[Fraction, ...]:
+        try:
+            return shares(memberships(self.game, Effort(steps)))
+        except TooLargeError:
+            raise TooLargeError("The game is too large for its minimal winning coalitions to be counted.") from None

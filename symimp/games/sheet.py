@@ -1,0 +1,144 @@
+"""A CSV file or a workbook as numbered rows of cells, whatever its delimiter and encoding."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import islice
+from math import isfinite
+from pathlib import Path
+from typing import NamedTuple
+
+from symimp.errors import DomainError
+from symimp.files import decode, read_bytes
+from symimp.limits import MAX_AGENTS
+
+Cell = str | Fraction  # a workbook's numbers need no guessing
+
+MAX_FILE_BYTES = 20_000_000
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_ROWS = MAX_AGENTS + 100
+SAMPLE_LINES = 200
+DELIMITERS = "\t;|,"  # the likeliest to occur inside a cell comes last
+
+_NUMBER_LIKE = re.compile(r"[-+−'$€£\s]*[.,]?\d[\d\s.,'’_/]*(?:[eE][-+]?\d+)?[\s%$€£]*")
+_SPACED = re.compile(r"(.*?\S)(?:\s*[:=]\s*|\s)([-+]?\.?\d[\d.,/]*%?)")
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Cell]
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+class Sheet(NamedTuple):
+    """Only rows with something in them, without the empty cells at their ends."""
+
+    rows: list[Row]
+    delimiter: str | None
+    notes: tuple[str, ...] = ()
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return isinstance(cell, Fraction) or bool(_NUMBER_LIKE.fullmatch(cell))
+
+
+def read_sheet(path: str | Path) -> Sheet:
+    data = read_bytes(path, MAX_FILE_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook(data, str(path))
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise DomainError(f"{path} is an old or encrypted Excel file. Save it as .xlsx or as CSV.")
+    text = decode(data, str(path))
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    if declared:
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared and declared[1] in DELIMITERS else _delimiter(text)
+    return Sheet(_filled(_split(text, delimiter, str(path)), str(path)), delimiter)
+
+
+def _delimiter(text: str) -> str | None:
+    lines = [line[:2000] for line in islice((line for line in io.StringIO(text) if line.strip()), SAMPLE_LINES)]
+
+    def rows_with_numbers(delimiter: str) -> int:
+        rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines)
+        return sum(len(row) > 1 and any(looks_numeric(cell.strip()) for cell in row) for row in rows)
+
+    scores = {delimiter: rows_with_numbers(delimiter) for delimiter in DELIMITERS}
+    spaced = sum(len(_split_at_spaces(line)) > 1 and not re.search(r"[,;|\t]\s*[-+.\d]*$", line) for line in lines)
+    enough = max(*scores.values(), spaced) / 2
+    fallback = None if spaced else next((d for d in DELIMITERS if all(d in line for line in lines)), None)
+    return next((delimiter for delimiter in DELIMITERS if scores[delimiter] > enough), fallback)
+
+
+def _split_at_spaces(line: str) -> list[str]:
+    """Columns lined up with spaces, or a name and then one number."""
+    cells = re.split(r" {2,}", line.strip())
+    match = len(cells) == 1 and len(line) < 500 and not looks_numeric(cells[0]) and _SPACED.fullmatch(cells[0])
+    return list(match.groups()) if match else cells
+
+
+def _split(text: str, delimiter: str | None, source: str) -> Iterator[Row]:
+    if delimiter is None:
+        for number, line in enumerate(io.StringIO(text), 1):
+            yield Row(number, [cell.strip('"') for cell in _split_at_spaces(line)])
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            # A quote that is never closed swallows the rows after it.
+            if any(re.search(rf"{re.escape(delimiter)}\s*\d[^\n]*\n", cell[:2000]) for cell in cells if "\n" in cell):
+                raise csv.Error("a quotation mark is not closed")
+            yield Row(start, list(cells))
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise DomainError(f"{source}, row {start}: {error}.") from None
+
+
+def _filled(rows: Iterable[Row], source: str) -> list[Row]:
+    filled = []
+    for number, raw in rows:
+        cells = [" ".join(re.sub("[\u200b\ufeff]", "", c).split()) if isinstance(c, str) else c for c in raw]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            filled.append(Row(number, cells))
+        if len(filled) > MAX_ROWS:
+            raise DomainError(f"{source} has more rows than the limit of {MAX_AGENTS:,} agents.")
+    return filled
+
+
+def _workbook(data: bytes, source: str) -> Sheet:
+    from zipfile import ZipFile
+
+    from openpyxl import load_workbook
+
+    try:
+        if sum(part.file_size for part in ZipFile(io.BytesIO(data)).infolist()) > MAX_UNPACKED_BYTES:
+            raise DomainError(f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 1_000_000} MB.")
+        with warnings.catch_warnings(action="ignore"):
+            pages = load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+            for page in pages:
+                page.reset_dimensions()  # some programs store wrong ones
+                values = enumerate(islice(page.iter_rows(values_only=True), 2**20), 1)
+                rows = _filled((Row(number, list(map(_workbook_cell, row))) for number, row in values), source)
+                if page.sheet_state == "visible" and any(looks_numeric(cell) for row in rows for cell in row.cells):
+                    return Sheet(rows, None, (f"Read the sheet {page.title!r} of {source}.",) if len(pages) > 1 else ())
+    except DomainError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise DomainError(f"{source} is not a readable .xlsx workbook. Save it as .xlsx or as CSV.") from error
+    raise DomainError(f"{source} has no numbers in it. If they are formulas, open the workbook and save it again.")
+
+
+def _workbook_cell(value: object) -> Cell:
+    if isinstance(value, float) and isfinite(value):
+        return Fraction(f"{value:.15g}")  # the digits that a spreadsheet shows
+    if isinstance(value, int) and not isinstance(value, bool):
+        return Fraction(value)
+    return "" if value is None else str(value)

@@ -1,0 +1,84 @@
+"""The numbers in one column of a sheet. The whole column settles whether its decimals follow a point or a comma."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from symimp.errors import DomainError
+from symimp.games.numerals import number_from_text, number_text
+from symimp.games.sheet import Cell, Row
+
+
+class RowError(DomainError):
+    """A fault in one row; the reader adds the name of the file."""
+
+    def __init__(self, row: Row, reason: str) -> None:
+        super().__init__(f"row {row.number}: {reason}")
+
+
+def shown(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else number_text(cell)
+
+
+def quoted(cell: Cell) -> str:
+    text = shown(cell)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def column_values(rows: Sequence[Row], column: int, delimiter: str | None) -> tuple[list[Fraction], list[str]]:
+    """The exact weights, and notes on how they were read."""
+    point, comma = ([_reading(row, column, mark) for row in rows] for mark in ".,")
+    for row, with_point, with_comma in zip(rows, point, comma, strict=True):
+        if with_point is None and with_comma is None:
+            cell = row.cell(column)
+            fault = "the weight is missing." if cell == "" else f"the weight {quoted(cell)} is not a number."
+            raise RowError(row, fault + " An agent without votes has weight 0." * (cell in ("", "-", "–")))
+        if (with_point or with_comma or 0) < 0:
+            raise RowError(row, f"the weight {quoted(row.cell(column))} is negative.")
+    if None in point and None in comma:
+        first, second = sorted((rows[point.index(None)], rows[comma.index(None)]))
+        raise RowError(
+            second,
+            f"{quoted(second.cell(column))} and {quoted(first.cell(column))} in row {first.number} "
+            "do not use points and commas in the same way.",
+        )
+    _require_one_unit(rows, column)
+    values = [value for value in (comma if None in point else point) if value is not None]
+    if None in point or None in comma or point == comma:
+        return values, []
+    row, value = next((row, a) for row, a, b in zip(rows, values, comma, strict=True) if a != b)
+    text = shown(row.cell(column))
+    if delimiter == "," or (delimiter != ";" and "." in text):
+        return values, [] if "." in text else [f"Read {quoted(text)} in row {row.number} as {number_text(value)}."]
+    digits = text.strip("%$€£ ")
+    whole = f"{digits}{',' if '.' in text else '.'}0"
+    raise RowError(
+        row,
+        f"{quoted(text)} has two readings. Write {whole} if it has a thousands separator, or {digits}0 if it has "
+        "decimals; that settles the whole column.",
+    )
+
+
+def _require_one_unit(rows: Sequence[Row], column: int) -> None:
+    in_percent = [row for row in rows if shown(row.cell(column)).endswith("%")]
+    plain = [row for row in rows if not shown(row.cell(column)).endswith("%") and shown(row.cell(column)) != "0"]
+    if in_percent and plain:
+        raise RowError(min(in_percent, plain, key=len)[0], "some weights are percentages and some are not.")
+
+
+def _reading(row: Row, column: int, decimal_mark: str) -> Fraction | None:
+    cell = row.cell(column)
+    if isinstance(cell, Fraction):
+        return cell
+    whole, mark, decimals = cell.strip("%$€£ ").removeprefix("'").partition(decimal_mark)
+    separator = re.search(r"[.,'’_ ]", whole)
+    if separator and "/" not in cell:
+        group = re.escape(separator[0])
+        # In threes, or the Indian way: 12,34,567.
+        if not re.fullmatch(rf"[-+−]?[1-9](\d{{0,2}}({group}\d{{3}})+|\d?({group}\d\d)+{group}\d{{3}})", whole):
+            return None
+        whole = whole.replace(separator[0], "")
+    try:
+        return number_from_text(whole + "." * len(mark) + decimals)
+    except DomainError as error:
+        raise RowError(row, str(error)) from None
