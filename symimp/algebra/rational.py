@@ -3,7 +3,7 @@
 FLINT cannot be interrupted and aborts when memory runs out, so the size of every product is estimated first.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import comb
 from typing import Any
@@ -132,6 +132,25 @@ def is_zero(expr: Expr) -> bool:
             return bool(top == 0)
         expr = field.expression(top)
     return False
+
+
+def common_factor(products: Sequence[Expr]) -> tuple[Expr, list[Expr]]:
+    """What the products share, denominators included, and what is left of each. Nothing is multiplied out."""
+    powers = [dict(_whole_powers(product)) for product in products if product != 0]
+    least: dict[Expr, int] = {}
+    for found in powers:
+        least.update((base, min(power, least.get(base, power))) for base, power in found.items())
+    shared = Mul(*(base**power for base, power in least.items() if power < 0 or all(base in p for p in powers)))
+    return shared, [product / shared for product in products]
+
+
+def size(expr: Expr) -> int:
+    return 1 + sum(map(size, expr.args))
+
+
+def _whole_powers(product: Expr) -> Factors:
+    parts = (factor for factor in Mul.make_args(product) if not factor.is_Rational)
+    return tuple((part.base, int(part.exp)) if part.is_Pow and part.exp.is_Integer else (part, 1) for part in parts)
 
 
 def _has_roots(expr: Expr) -> bool:

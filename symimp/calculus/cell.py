@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from symimp.algebra.rational import factored, factors
+from symimp.algebra.rational import factored, factors, size
 from symimp.calculus.crossings import reduced_sign
 from symimp.calculus.kinks import has_kinks, resolved
 from symimp.calculus.normal import normal
@@ -85,7 +85,7 @@ class Cell:
         solved = self.assumptions.eliminated
         if not solved.keys() & expr.free_symbols:
             return expr
-        return min(expr, factored(expr.xreplace(solved)), key=lambda form: sum(1 for _ in sp.preorder_traversal(form)))
+        return min(expr, factored(expr.xreplace(solved)), key=size)
 
     def _note_jump(self, expr: Expr) -> None:
         varying = self.variables | self.assumptions.unit_symbols

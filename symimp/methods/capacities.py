@@ -1,0 +1,189 @@
+"""The multilinear extension of a node's capacity, found without listing sets wherever it has structure."""
+
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from functools import cache
+from math import comb, lcm
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_poly
+from sympy import Add, Expr, S
+
+from symimp.calculus.outcomes import Decline
+from symimp.functions.order import OWA, Kth, Maximum, Median, Minimum, WeightedMedian
+from symimp.functions.set_functions import GameFunction, Mobius, Table
+from symimp.games.indices import swings_by_size
+from symimp.games.simple import SimpleGame, WeightedGame, members
+from symimp.methods.curve import ONE, ZERO, Curve
+from symimp.methods.profile import Extension
+
+MAX_LISTED = 13
+MAX_STATES = 6_000
+MAX_TIE_SEARCH = 10**6
+SYMMETRIC = (Minimum, Maximum, Median, Kth, OWA)
+Settle = Callable[[Expr], Expr]
+
+
+class Diagram(NamedTuple):
+    """Reads the inputs in turn: `advance(state, position)` takes one that is 1; an input that is 0 changes nothing."""
+
+    start: Hashable
+    advance: Callable[[Any, int], Hashable]
+    value: Callable[[Any], Expr]
+
+
+def diagram(node: Expr, settle: Settle) -> Diagram:
+    """`settle` decides the cases in a capacity whose weights are symbols."""
+    level, n = _level(node), len(node.inputs)
+    if isinstance(node, SYMMETRIC):
+        return Diagram(0, lambda count, _: count + 1, lambda count: settle(level((1 << count) - 1)))
+    games = _games(node)
+    if games and all(isinstance(game, WeightedGame) for game in games):
+        quotas, weights = [game.quota for game in games], games[0].weights  # type: ignore[attr-defined]
+        return Diagram(
+            0,
+            lambda weight, position: min(weight + weights[position], max(quotas)),
+            lambda weight: S(sum(weight >= quota for quota in quotas)) / len(quotas),
+        )
+    return listed(n, lambda mask: settle(level(mask)))
+
+
+def listed(n: int, value: Callable[[int], Expr]) -> Diagram:
+    if n > MAX_LISTED:
+        raise Decline
+    return Diagram(0, lambda mask, position: mask | 1 << position, value)
+
+
+def extension(capacity: Diagram, chances: Sequence[Curve]) -> Extension:
+    """The mean value when each input is 1 with its own chance, and the slopes in those chances."""
+    branches, values, start = _merged(capacity, len(chances))
+    gaps: list[list[Curve]] = []
+    for layer, chance in zip(reversed(branches), reversed(chances), strict=True):
+        gaps.insert(0, [values[one] - values[zero] for zero, one in layer])
+        values = [values[zero] + chance * gap for (zero, _), gap in zip(layer, gaps[0], strict=True)]
+    reach, slopes = {start: ONE}, []
+    for layer, layer_gaps, chance in zip(branches, gaps, chances, strict=True):
+        slopes.append(Curve.sum(weight * layer_gaps[state] for state, weight in reach.items()))
+        parts: dict[int, list[Curve]] = {}
+        for state, weight in reach.items():
+            zero, one = layer[state]
+            taken = ZERO if zero == one else weight * chance
+            parts.setdefault(one, []).append(taken)
+            parts.setdefault(zero, []).append(weight - taken)
+        reach = {state: Curve.sum(curves) for state, curves in parts.items()}
+    return Extension(values[start], slopes)
+
+
+def _merged(capacity: Diagram, n: int) -> tuple[list[list[tuple[int, int]]], list[Curve], int]:
+    """For each input, the two successors of each state; states with the same future are one."""
+    layers = [[capacity.start]]
+    for position in range(n):
+        layers.append(list(dict.fromkeys([*layers[-1], *(capacity.advance(s, position) for s in layers[-1])])))
+        if sum(map(len, layers)) > 3 * MAX_STATES:
+            raise Decline
+    values: dict[Expr, int] = {}
+    numbers = {state: values.setdefault(capacity.value(state), len(values)) for state in layers[-1]}
+    branches: list[list[tuple[int, int]]] = []
+    for position in reversed(range(n)):
+        pairs: dict[tuple[int, int], int] = {}
+        numbers = {
+            state: pairs.setdefault((numbers[state], numbers[capacity.advance(state, position)]), len(pairs))
+            for state in layers[position]
+        }
+        branches.insert(0, list(pairs))
+    if sum(map(len, branches)) > MAX_STATES:
+        raise Decline
+    return branches, [Curve.of(value).spread() for value in values], numbers[capacity.start]
+
+
+def diagonal(node: Expr, settle: Settle) -> Extension:
+    """The extension when all inputs have one chance: polynomials in that chance."""
+    slopes = _diagonal_slopes(node, settle)
+    counts: dict[Curve, int] = {}
+    for slope in slopes:
+        counts[slope] = counts.get(slope, 0) + 1
+    growth = Curve((scale, p.integral() * count) for slope, count in counts.items() for scale, p in slope.terms.items())
+    return Extension(growth, slopes)
+
+
+def _diagonal_slopes(node: Expr, settle: Settle) -> list[Curve]:
+    level, n = _level(node), len(node.inputs)
+    if isinstance(node, SYMMETRIC):
+        if isinstance(node, OWA):
+            steps = list(node.weights)
+        else:
+            levels = [settle(level((1 << count) - 1)) for count in range(n + 1)]
+            steps = [after - before for before, after in zip(levels, levels[1:], strict=False)]
+        return [_bernstein([step * comb(n - 1, k) if step != 0 else step for k, step in enumerate(steps)])] * n
+    if games := _games(node):
+        of_counts = cache(lambda *counts: Curve.of(S.One / len(counts), _from_sizes(list(map(sum, zip(*counts))))))  # noqa: B905
+        return [of_counts(*counts) for counts in zip(*map(swings_by_size, games), strict=True)]
+    capacity = getattr(node, "capacity", None)
+    if isinstance(capacity, Mobius):
+        terms: list[list[tuple[Expr, fmpq_poly]]] = [[] for _ in range(n)]
+        for mask, mass in capacity.masses.items():
+            for position in members(mask):
+                terms[position].append((mass, fmpq_poly([0, 1]) ** (mask.bit_count() - 1)))
+        return [Curve(found) for found in terms]
+    if isinstance(capacity, Table) and all(value.is_Rational for value in capacity.values):
+        scale = lcm(*{value.q for value in capacity.values})
+        gains = _gains([value.p * (scale // value.q) for value in capacity.values], n, sum)
+        return [Curve.of(S.One / scale, _from_sizes(found)) for found in gains]
+    if n > MAX_LISTED:
+        raise Decline
+    values = [settle(level(mask)) for mask in range(2**n)]
+    return [_bernstein(found) for found in _gains(values, n, lambda parts: Add(*parts))]
+
+
+def _gains(values: Sequence[Any], n: int, total: Callable[[Any], Any]) -> list[list[Any]]:
+    """For each input and size, the sum of what the input adds to the sets of that size."""
+    by_size: list[list[int]] = [[] for _ in range(n + 1)]
+    for mask in range(2**n):
+        by_size[mask.bit_count()].append(mask)
+    return [
+        [total([values[mask | bit] - values[mask] for mask in masks if not mask & bit]) for masks in by_size[:-1]]
+        for bit in (1 << position for position in range(n))
+    ]
+
+
+def _bernstein(coefficients: Sequence[Expr]) -> Curve:
+    """The sum of c_k p**k (1 - p)**(m - k)."""
+    sizes: dict[Expr, list[fmpq]] = {}
+    for k, coefficient in enumerate(coefficients):
+        for term in Add.make_args(coefficient):
+            ratio, scale = term.as_coeff_Mul(rational=True)
+            if scale not in sizes:
+                sizes[scale] = [fmpq(0)] * len(coefficients)
+            sizes[scale][k] += fmpq(ratio.p, ratio.q)
+    return Curve((scale, _from_sizes(found)) for scale, found in sizes.items())
+
+
+def _from_sizes(coefficients: Sequence[int | fmpq]) -> fmpq_poly:
+    """The sum of c_k p**k (1 - p)**(m - k): with w = 1/p, that is p**m times a polynomial in w - 1."""
+    shifted = fmpq_poly(list(coefficients)[::-1])(fmpq_poly([-1, 1]))
+    return fmpq_poly([shifted[k] for k in reversed(range(len(coefficients)))])
+
+
+def _level(node: Expr) -> Callable[[int], Expr]:
+    return node.capacity.value if hasattr(node, "capacity") else node.level
+
+
+def _games(node: Expr) -> list[SimpleGame]:
+    """The simple games whose mean is the capacity, if there are any."""
+    if isinstance(node, WeightedMedian) and all(weight.is_Rational for weight in node.weights):
+        weights = WeightedGame.of(Fraction(max(node.weights)), map(Fraction, node.weights)).weights
+        quotas = sorted({(sum(weights) + 1) // 2, sum(weights) // 2 + 1})
+        return [WeightedGame(quota, weights) for quota in quotas]
+    capacity = getattr(node, "capacity", None)
+    return [capacity.game] if isinstance(capacity, GameFunction) else []
+
+
+def is_simple(node: Expr) -> bool:
+    """Whether the capacity is a simple game, with no values between 0 and 1."""
+    games = _games(node)
+    if len(games) == 2 and isinstance(tie := games[0], WeightedGame) and tie.quota < MAX_TIE_SEARCH:
+        sums = 1
+        for weight in tie.weights:
+            sums |= sums << weight
+        return not sums >> tie.quota & 1
+    return len(games) == 1

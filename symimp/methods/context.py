@@ -1,0 +1,246 @@
+"""What every method works with: the laws, the assumptions, the deadline, and the other methods."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy import Add, Expr, S, Symbol
+
+from symimp.algebra.names import fresh_name
+from symimp.algebra.rational import factored, size
+from symimp.methods.blocks import independent_groups
+from symimp.methods.unevaluated import mean_as_integral
+from symimp.calculus.cell import Cell, Span
+from symimp.calculus.definite import integral
+from symimp.calculus.normal import normal
+from symimp.calculus.outcomes import Decline
+from symimp.methods.curve import Curve
+from symimp.methods.last_resort import LastResort
+from symimp.methods.profile import Mean, Profile
+from symimp.methods.steps import Step
+from symimp.model.faces import face
+from symimp.model.laws import Law, Quantiles
+from symimp.model.model import Model
+from symimp.model.signs import Sign
+from symimp.worker.deadline import Deadline
+
+MAX_FINDINGS = 40
+MAX_MEANS_SHOWN = 16
+MAX_GROWTH = 4
+
+
+class Method(NamedTuple):
+    """A method answers two questions about a function, or raises `Decline`. It may hand parts back to the context."""
+
+    name: str
+    profile: "Callable[[Expr, Context], Profile] | None" = None
+    mean: "Callable[[Expr, Context], Expr] | None" = None
+
+
+@dataclass
+class Record:
+    """What was done, shared by a context and those inside it."""
+
+    entries: list[str | Step] = field(default_factory=list)
+    means: dict[Expr, Expr] = field(default_factory=dict)
+
+
+class Context:
+    """Inside a cell, the variables of the cell count as parameters and not as agents."""
+
+    def __init__(self, model: Model, deadline: Deadline, methods: Sequence[Method]) -> None:
+        self.model, self.deadline, self.methods = model, deadline, methods
+        self.cell = Cell(model.assumptions.interior.with_unit_symbols(model.symbols))
+        self.record = Record()
+        self.prefers_short = self._leaves_last_integral = False
+        self._laws = {agent.symbol: agent.law for agent in model.agents}
+        self._places = {symbol: place for place, symbol in enumerate(model.symbols)}
+        self._last_resort = LastResort(deadline)
+        self._answers: dict[Any, tuple[Any, list[str | Step]]] = {}
+
+    def inside(self, cell: Cell) -> "Context":
+        inner = copy(self)
+        inner.cell, inner._answers = cell, {}
+        return inner
+
+    def agents(self, f: Expr) -> list[Symbol]:
+        """Those on which f depends, in the model's order."""
+        found = (s for s in f.free_symbols if s in self._places and s not in self.cell.variables)
+        return sorted(found, key=self._places.__getitem__)
+
+    def law(self, agent: Symbol) -> Law:
+        if isinstance(self._laws[agent], Quantiles):
+            raise Decline
+        return self._laws[agent]
+
+    def sign(self, expr: Expr) -> int:
+        return self.cell.sign(expr)
+
+    def face(self, f: Expr, values: dict[Symbol, Expr]) -> Expr:
+        found = face(f, values, _Signs(self.cell))
+        if found.has(S.Infinity, S.NegativeInfinity, S.NaN, S.ComplexInfinity):
+            raise Decline
+        return self._reduced(found)
+
+    def note(self, step: Step) -> None:
+        if not self.cell.variables:
+            self.record.entries.append(step)
+
+    def profile(self, f: Expr) -> Profile:
+        if not self.agents(f):
+            return Profile.constant(f)
+        return self._memoised(("profile", f), lambda: self._first_answer("profile", f))
+
+    def mean(self, f: Expr) -> Expr:
+        """The mean over all agents of f, in closed form."""
+        agents = self.agents(f)
+        if not agents:
+            return f
+        return self._memoised(("mean", *self._shape(f, agents)), lambda: self._first_answer("mean", f))
+
+    def resolved(self, profile: Profile) -> Profile:
+        return profile.mapped(cache(self.resolved_curve))
+
+    def resolved_curve(self, curve: Curve) -> Curve:
+        """With every `Mean` worked out, or else written as an integral."""
+        if not any(scale.has(Mean) for scale in curve.terms):
+            return curve
+        return curve.mapped(lambda scale: scale.xreplace({m: self._mean_or_integral(*m.args) for m in _means(scale)}))
+
+    def expect(self, agent: Symbol, value: "Callable[[Context, Expr], Expr]") -> Expr:
+        """The mean over one agent of `value(context, point)`, where the point is the agent itself or an atom."""
+        law = self.law(agent)
+        total = Add(*(mass * value(self, point) for point, mass in law.atoms()))
+        for low, high, density in law.stretches(agent):
+
+            def part(cell: Cell, density: Expr = density) -> Expr:
+                return self.integral(density * value(self.inside(cell), agent), cell)
+
+            total += Add(*(found for _, found in self.cell.regions(Span(agent, low, high), part)))
+        return factored(normal(total, self.sign)) if total.is_Add or total.has(sp.gamma) else total
+
+    def integral(self, integrand: Expr, cell: Cell) -> Expr:
+        """Over the innermost interval of the cell."""
+        self.deadline.check()
+        integrand = cell.smooth(integrand)
+        try:
+            return integral(integrand, cell)
+        except Decline:
+            if not self._leaves_last_integral or len(cell.variables) > 1:
+                return self._last_resort.integral(integrand, cell)
+        assert cell.span
+        variable, low, high = cell.span
+        name = self.spare_symbol("yzvu") if variable.is_Dummy else variable
+        return sp.Integral(factored(integrand).xreplace({variable: name}), (name, low, high))
+
+    def spare_symbol(self, wishes: str) -> Symbol:
+        return Symbol(fresh_name(wishes, (*self.model.symbols, *self.model.parameters)))
+
+    def shortening(self) -> "Context":
+        """A context for a result that has integrals in any case: there, a long closed form of a part helps no one."""
+        other = copy(self)
+        other.prefers_short, other.record = True, Record()
+        other._answers = {key: found for key, found in self._answers.items() if key[0] != "profile"}
+        return other
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Forgets the steps of work that leads nowhere."""
+        start = len(self.record.entries)
+        try:
+            yield
+        except BaseException:
+            del self.record.entries[start:]
+            raise
+
+    def _first_answer(self, question: str, f: Expr) -> Any:
+        for method in self.methods:
+            if answer := getattr(method, question):
+                try:
+                    with self.attempt():
+                        self.record.entries.append(method.name)
+                        return answer(f, self)
+                except Decline:
+                    continue
+        raise Decline
+
+    def _memoised(self, key: Any, compute: Callable[[], Any]) -> Any:
+        if key not in self._answers:
+            start = len(self.record.entries)
+            try:
+                self._answers[key] = compute(), list(dict.fromkeys(self.record.entries[start:]))[:MAX_FINDINGS]
+            except Decline:
+                self._answers[key] = None, []
+        elif self._answers[key][1]:
+            self.record.entries += self._answers[key][1]
+        if self._answers[key][0] is None:
+            raise Decline
+        return self._answers[key][0]
+
+    def _shape(self, f: Expr, agents: Sequence[Symbol]) -> tuple[Expr, tuple[Law, ...]]:
+        """The same for functions that differ only in the names of their agents."""
+        slots = {agent: Symbol(f"#{place}") for place, agent in enumerate(agents)}
+        return f.xreplace(slots), tuple(self._laws[agent] for agent in agents)
+
+    def _mean_or_integral(self, f: Expr) -> Expr:
+        if self.cell.variables or not (agents := self.agents(f)):
+            return self.mean(f)
+        try:
+            found = self.mean(f)
+        except Decline:
+            self._last_resort.give_up()
+            return self._memoised(("integral", *self._shape(f, agents)), lambda: self._as_integral(f))
+        if self.prefers_short and size(found) > 2 * size(f) + 10:
+            return self._memoised(("integral", *self._shape(f, agents)), lambda: self._as_integral(f))
+        if len(self.record.means) < MAX_MEANS_SHOWN and not any(self.law(agent).atoms() for agent in agents):
+            self.record.means.setdefault(f, found)
+        return found
+
+    def _as_integral(self, f: Expr) -> Expr:
+        """In as few variables as stays readable."""
+        agents = self.agents(f)
+        parts = [f.func(*group) for group in independent_groups(f.args, self.agents)] if f.is_Add or f.is_Mul else [f]
+        if len(parts) > 1:
+            return f.func(*map(self._mean_or_integral, parts))
+        for agent in agents:
+            if atoms := self.law(agent).atoms():
+                return Add(*(mass * self._mean_or_integral(self.face(f, {agent: point})) for point, mass in atoms))
+        if len(agents) > 1:
+            lenient = self.inside(self.cell)
+            lenient._leaves_last_integral = True
+            with suppress(Decline):
+                if size(found := lenient.mean(f)) < MAX_GROWTH * size(f):
+                    return found
+        return mean_as_integral(f, agents, self.law)
+
+    def _reduced(self, expr: Expr) -> Expr:
+        """With the equations among the assumptions used on every sum of parameters."""
+        if not self.cell.assumptions.eliminated or not expr.has(Add):
+            return expr
+
+        def shorter(total: Expr) -> Expr:
+            varying, constant = sp.sift(total.args, lambda term: bool(self.agents(term)), binary=True)
+            return Add(*varying, self.cell.reduced(Add(*constant)))
+
+        return expr.replace(lambda node: node.is_Add, shorter)
+
+
+def _means(scale: Expr) -> list[Expr]:
+    return sorted(scale.atoms(Mean), key=sp.default_sort_key)
+
+
+class _Signs:
+    """A cell's answers in the terms that `face` asks for."""
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+
+    def sign(self, expr: Expr) -> Sign:
+        try:
+            return {1: Sign.POSITIVE, 0: Sign.ZERO, -1: Sign.NEGATIVE}[self.cell.sign(expr)]
+        except Decline:
+            return Sign.ANY

@@ -1,0 +1,106 @@
+"""The repeated antiderivatives of a piecewise smooth function of one variable."""
+
+from itertools import pairwise
+
+import sympy as sp
+from sympy import Add, Expr, S, Symbol
+
+from symimp.algebra.rational import factored, is_zero
+from symimp.calculus.algebraic import in_powers_of
+from symimp.calculus.antiderivative import antiderivative
+from symimp.calculus.cell import Cell, Span
+from symimp.calculus.ends import limit_at
+from symimp.calculus.kinks import has_kinks
+from symimp.calculus.normal import merged, normal
+from symimp.calculus.outcomes import Decline, Split, Undecided, known
+from symimp.calculus.terms import coefficients
+
+# A polynomial's coefficients, and terms scale * (z - knot)₊**power.
+Spline = tuple[list[Expr], list[tuple[Expr, Expr, Expr]]]
+
+
+class Iterated:
+    """A function of z between `low` and `high`. Truncated powers, where they fit, hold for all parameter values."""
+
+    def __init__(self, function: Expr, z: Symbol, low: Expr, high: Expr, cell: Cell) -> None:
+        self.function, self.z, self.cell = function, z, cell
+        self._span = Span(z, cell.reduced(low), cell.reduced(high))
+        self._spline = self._as_spline()
+        self._pieces = [] if self._spline else [cell.regions(self._span, lambda part: part.smooth(function))]
+
+    @property
+    def is_polynomial(self) -> bool:
+        return self._spline is not None and all(power.is_Integer for *_, power in self._spline[1])
+
+    def at(self, order: int, point: Expr) -> Expr:
+        point = self.cell.reduced(point)
+        if self._spline and (order or all(power != 0 for *_, power in self._spline[1])):
+            polynomial, knots = self._spline
+            smooth = (c * point ** (k + order) / sp.rf(k + 1, order) for k, c in enumerate(polynomial) if c != 0)
+            return Add(*smooth, *(self._truncated(c, point - knot, power, order) for c, knot, power in knots))
+        if not order and has_kinks(self.function):
+            # At a jump, only the function itself knows which side the point belongs to.
+            return self.cell.settled(self.function.xreplace({self.z: point}))
+        while len(self._pieces) <= order:
+            self._pieces.append(self._integrated(self._pieces[-1]))
+        *inner, last = self._pieces[order]
+        span, piece = next((each for each in inner if self.cell.sign(point - each[0].high) <= 0), last)
+        return self._value(piece, span, point)
+
+    def _truncated(self, scale: Expr, excess: Expr, power: Expr, order: int) -> Expr:
+        excess = self.cell.reduced(excess)
+        side = known(self.cell.sign, excess)
+        if side is not None and side <= 0:
+            return S.Zero
+        base = sp.Max(0, excess, evaluate=False) if side is None else excess
+        return scale * base ** (power + order) / sp.Mul(*(power + k for k in range(1, order + 1)))
+
+    def _as_spline(self) -> Spline | None:
+        z, everywhere = self.z, Span(self.z, S.NegativeInfinity, S.Infinity)
+        try:
+            pieces = self.cell.regions(everywhere, lambda part: normal(part.smooth(self.function), part.sign, z))
+            knots = [
+                (scale, span.low, power)
+                for (_, before), (span, after) in pairwise(pieces)
+                for scale, power in self._in_powers(after - before, span.low)
+            ]
+            return coefficients(pieces[0][1], z), knots
+        except Decline:
+            return None
+        except (Split, Undecided):
+            if self.function.replace(has_kinks, lambda node: node if node.is_Add or node.is_Mul else z).is_polynomial(z):
+                raise
+            return None
+
+    def _in_powers(self, change: Expr, knot: Expr) -> list[tuple[Expr, Expr]]:
+        if is_zero(change):
+            return []
+        if change.is_polynomial(self.z):
+            return [(c, S(k)) for k, c in enumerate(in_powers_of(self.z - knot, change, self.z)) if c != 0]
+        scale, shape = merged(factored(change)).as_independent(self.z, as_Add=False)
+        base, power = shape.as_base_exp()
+        slope = base.diff(self.z)
+        if power.has(self.z) or slope.has(self.z) or not is_zero(base - slope * (self.z - knot)):
+            raise Decline
+        if self.cell.sign(slope) <= 0 or self.cell.sign(power) <= 0:
+            raise Decline
+        return [(scale * slope**power, power)]
+
+    def _integrated(self, pieces: list[tuple[Span, Expr]]) -> list[tuple[Span, Expr]]:
+        found: list[tuple[Span, Expr]] = []
+        for whole, piece in pieces:
+            for span, value in self.cell.regions(whole, lambda part, h=piece: antiderivative(h, self.z, part.sign)):  # type: ignore[misc]
+                if found:
+                    value += self._value(found[-1][1], found[-1][0], span.low) - self._value(value, span, span.low)
+                found.append((span, value))
+        return found
+
+    def _value(self, piece: Expr, span: Span, point: Expr) -> Expr:
+        inside = Cell(self.cell.assumptions, span, self.cell)
+        side = -1 if is_zero(point - span.high) else 1
+        try:
+            return normal(limit_at(piece, self.z, point, side, inside.sign), self.cell.sign)
+        except Split as split:
+            if split.variable == self.z:
+                raise Decline from None
+            raise

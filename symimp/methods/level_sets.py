@@ -1,0 +1,211 @@
+"""Order functions, as an integral over levels y of the event f > y, which is a game in the events input > y."""
+
+from collections.abc import Callable
+from functools import cache
+
+import sympy as sp
+from flint import fmpq_poly
+from sympy import Add, Expr, S, Symbol
+
+from symimp.calculus.cell import Cell, Span
+from symimp.calculus.kinks import has_kinks
+from symimp.calculus.normal import merged
+from symimp.calculus.outcomes import Decline
+from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction, Sugeno
+from symimp.methods import capacities
+from symimp.methods.blocks import independent_groups
+from symimp.methods.context import Context
+from symimp.methods.curve import SPEECH, ZERO, Curve, rational
+from symimp.methods.profile import Effect, Profile
+from symimp.methods.steps import Step
+
+Y = Symbol("y")
+
+
+def profile(f: Expr, context: Context) -> Profile:
+    outer, node = _outer_and_node(f, context)
+    levels = _Levels(outer, node, context)
+    found = levels.of_like_inputs() if levels.has_like_inputs() else levels.integrated(levels.event_profile)
+    text = "The function {0} is the integral over the levels {1} of the event that it exceeds {1}. "
+    text += "That event is a game in the independent events that the inputs exceed {1}."
+    context.note(Step("level sets", text, (node, Y)))
+    return found
+
+
+def mean(f: Expr, context: Context) -> Expr:
+    outer, node = _outer_and_node(f, context)
+    levels = _Levels(outer, node, context)
+    return (levels.of_like_inputs() if levels.has_like_inputs() else levels.integrated(levels.event_mean)).up.at(S.Zero)
+
+
+def _outer_and_node(f: Expr, context: Context) -> tuple[sp.Lambda, Expr]:
+    """f as a smooth function of one order function."""
+    nodes: dict[Expr, None] = {}
+    walk = sp.preorder_traversal(f)
+    for part in walk:
+        if isinstance(part, OrderFunction):
+            walk.skip()
+            if context.agents(part):
+                nodes[part] = None
+    if len(nodes) != 1:
+        raise Decline
+    (node,), z = nodes, sp.Dummy("z")
+    outer = f.xreplace({node: z})
+    if context.agents(outer) or (outer != z and (has_kinks(outer) or not _selects(node))):
+        raise Decline
+    return sp.Lambda(z, outer), node
+
+
+def _selects(node: Expr) -> bool:
+    """Whether the event node > y is decided by the events input > y, and not merely weighted by them."""
+    if isinstance(node, Median):
+        return len(node.inputs) % 2 == 1
+    if isinstance(node, (Minimum, Maximum, Kth, Sugeno)):
+        return True
+    return isinstance(node, OrderFunction) and capacities.is_simple(node)
+
+
+class _Levels:
+    def __init__(self, outer: sp.Lambda, node: Expr, context: Context) -> None:
+        self.outer, self.node, self.context = outer, node, context
+        self.y = sp.Dummy("y")
+        self.weight = outer(self.y).diff(self.y)
+
+    def has_like_inputs(self) -> bool:
+        """Whether the inputs are one function of distinct agents with one law."""
+        agents = [self.context.agents(item) for item in self.node.inputs]
+        if isinstance(self.node, Sugeno) or any(len(found) != 1 for found in agents):
+            return False
+        pairs = zip(self.node.inputs, agents, strict=True)
+        kinds = {(item.xreplace({agent: Y}), self.context.law(agent)) for item, (agent,) in pairs}
+        return len(kinds) == 1 and len({agent for (agent,) in agents}) == len(agents)
+
+    def of_like_inputs(self) -> Profile:
+        """All inputs have one chance p(y) to exceed y, so only the integrals of the powers of p and 1 - p are needed."""
+        context, item = self.context, self.node.inputs[0]
+        (agent,) = context.agents(item)
+        bottom, top = (context.face(item, {agent: end}) for end in (S.Zero, S.One))
+        if item != agent and not context.cell.assumptions.sign(item.diff(agent)).name in ("POSITIVE", "NONNEGATIVE"):
+            return self.integrated(self.event_profile)
+        value, slopes = capacities.diagonal(self.node, context.cell.settled)
+        full = Add(*(scale * rational(p(1)) for scale, p in value.terms.items()))
+        below, above = (self._moments(item, Span(self.y, bottom, top), side) for side in (False, True))
+
+        def in_up_world(curve: Curve, extra: int) -> Curve:
+            return _against(Curve((scale, p(SPEECH)) for scale, p in curve.terms.items()), below, extra)
+
+        effect = cache(lambda slope: Effect(in_up_world(slope, 1), _against(slope, above, 1)))
+        start = Curve.of(context.face(self.outer.expr, {self.outer.variables[0]: full * bottom}))
+        pairs = zip(self.node.inputs, slopes, strict=True)
+        effects = {context.agents(each)[0]: effect(slope) for each, slope in pairs}
+        return Profile(start + in_up_world(value, 0), start + _against(value, above, 0), effects)
+
+    def _moments(self, item: Expr, span: Span, above: bool) -> Callable[[int], Expr]:
+        def chance(cell: Cell) -> Expr:
+            found = cell.smooth(self.context.inside(cell).mean(sp.Heaviside(item - self.y)))
+            return found if above else 1 - found
+
+        parts = self.context.cell.regions(span, chance)
+
+        @cache
+        def moment(power: int) -> Expr:
+            return Add(*(self._integral(self.weight * p**power, part) for part, p in parts))
+
+        return moment
+
+    def _integral(self, integrand: Expr, span: Span) -> Expr:
+        parts = self.context.cell.regions(span, lambda cell: self.context.integral(integrand, cell))
+        return Add(*(value for _, value in parts))
+
+    def integrated(self, event: Callable[[Expr, Context], Profile]) -> Profile:
+        """f is its value at any level, plus what lies above that level, less what is missing below it."""
+        context, anchor = self.context, S.Zero
+        if _selects(self.node):
+            full = S.One
+            anchor = context.cell.settled(context.face(self.node, dict.fromkeys(context.agents(self.node), S.Zero)))
+        else:
+            full = context.cell.settled(self.node.level(2 ** len(self.node.inputs) - 1))
+        parts = [Profile.constant(context.face(self.outer.expr, {self.outer.variables[0]: anchor}))]
+        for low, high, base in ((S.NegativeInfinity, anchor, full), (anchor, S.Infinity, S.Zero)):
+
+            def over(cell: Cell, base: Expr = base) -> Profile:
+                found = Profile.sum([event(self.node, context.inside(cell)), Profile.constant(-base)])
+                value = cache(lambda shape: context.integral(self.weight * shape, cell))
+                return found.mapped(cache(lambda curve: self._curve_integral(curve, value, cell)))
+
+            parts += [found for _, found in context.cell.regions(Span(self.y, low, high), over)]
+        return Profile.sum(parts)
+
+    def _curve_integral(self, curve: Curve, value: Callable[[Expr], Expr], cell: Cell) -> Curve:
+        curve = curve.spread().mapped(merged)
+        assert cell.span
+        if cell.span.low.is_infinite or cell.span.high.is_infinite:
+            if curve.mapped(cell.reduced).compact():
+                raise Decline
+            return ZERO
+
+        def integral(scale: Expr) -> Expr:
+            constant, shape = scale.as_independent(self.y, as_Add=False)
+            return constant * value(shape)
+
+        return curve.mapped(integral)
+
+    def event_profile(self, node: Expr, context: Context) -> Profile:
+        return self._event(node, context, lambda step: context.resolved(context.profile(step)))
+
+    def event_mean(self, node: Expr, context: Context) -> Profile:
+        return self._event(node, context, lambda step: Profile.constant(context.mean(step)))
+
+    def _event(self, node: Expr, context: Context, of_step: Callable[[Expr], Profile]) -> Profile:
+        """The profile of node > y; for the outermost node, of the capacity of the inputs that exceed y."""
+        if not context.agents(node):
+            return Profile.constant(context.cell.smooth(sp.Heaviside(node - self.y)))
+        if node is not self.node and not _selects(node):
+            return of_step(sp.Heaviside(node - self.y)).mapped(lambda c: c.mapped(context.cell.smooth).spread())
+        parts, capacity = self._parts_and_capacity(node, context)
+        blocks = [self._event(part, context, of_step) for part in parts]
+        extension = cache(lambda chances: capacities.extension(capacity, chances))
+        return Profile.composed(blocks, extension(tuple(b.up for b in blocks)), extension(tuple(b.down for b in blocks)))
+
+    def _parts_and_capacity(self, node: Expr, context: Context) -> tuple[list[Expr], capacities.Diagram]:
+        """Independent parts of a node, and the node as a set function of those."""
+        if len(independent_groups(node.inputs, context.agents)) == len(node.inputs) and not isinstance(node, Sugeno):
+            return list(node.inputs), capacities.diagram(node, context.cell.settled)
+        leaves = list(dict.fromkeys(leaf for item in node.inputs for leaf in _leaves(item, context)))
+        if len(independent_groups(leaves, context.agents)) < len(leaves):
+            raise Decline
+
+        @cache
+        def level(part: Expr, mask: int) -> Expr:
+            if isinstance(part, Sugeno):
+                return context.cell.smooth(sp.Heaviside(part.level(mask) - self.y)) if mask else S.Zero
+            return context.cell.settled(part.level(mask))
+
+        def value(part: Expr, mask: int) -> Expr:
+            if part in leaves:
+                return S(mask >> leaves.index(part) & 1)
+            if not context.agents(part):
+                return context.cell.smooth(sp.Heaviside(part - self.y))
+            return level(part, sum(int(value(item, mask)) << k for k, item in enumerate(part.inputs)))
+
+        return leaves, capacities.listed(len(leaves), lambda mask: value(node, mask))
+
+
+def _leaves(part: Expr, context: Context) -> list[Expr]:
+    if not context.agents(part):
+        return []
+    return [leaf for item in part.inputs for leaf in _leaves(item, context)] if _selects(part) else [part]
+
+
+def _against(curve: Curve, moment: Callable[[int], Expr], extra: int) -> Curve:
+    """Turns each power p**k of a chance into t**k times the moment k + extra."""
+    found = []
+    for scale, polynomial in curve.terms.items():
+        terms = (
+            (part, fmpq_poly([c]).left_shift(k))
+            for k, c in enumerate(polynomial.coeffs())
+            if c != 0
+            for part in Add.make_args(moment(k + extra))
+        )
+        found += [(scale * part, p(SPEECH)) for part, p in Curve(terms).terms.items()]
+    return Curve(found)

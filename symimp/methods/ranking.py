@@ -1,0 +1,16 @@
+"""The methods, best first. A new family is a new module and a line here."""
+
+from symimp.methods import cells, faces, level_sets, multilinear, ridge, separable
+from symimp.methods.context import Method
+
+RANKING = (
+    Method("separable", separable.profile, separable.mean),
+    Method("multilinear", multilinear.profile, multilinear.mean),
+    Method("level sets", level_sets.profile, level_sets.mean),
+    Method("ridge", ridge.profile, ridge.mean),
+    Method("cells", mean=cells.mean),
+    Method("faces", profile=faces.profile),
+)
+
+# These only take a function apart. They are quick, and enough to write the definition down as integrals.
+PLAIN = ("separable", "multilinear", "faces")
