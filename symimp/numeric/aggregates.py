@@ -1,0 +1,170 @@
+"""The aggregation functions on arrays that broadcast against each other."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+from sympy import Expr
+
+from symimp.errors import UnableError
+from symimp.functions.nodes import Aggregate
+from symimp.functions.order import OWA, Choquet, Kth, Median, Sugeno, WeightedMedian
+from symimp.functions.other import Multilinear, PowerMean
+from symimp.functions.set_functions import Mobius, SetFunction
+from symimp.games.simple import members
+
+Array: TypeAlias = Any  # a NumPy array or scalar
+Operation: TypeAlias = Callable[[list[Array]], Array]
+
+# Up to here, comparing inputs in pairs beats sorting, because most pairs broadcast to small arrays.
+FEW_INPUTS = 10
+MAX_TABLE_INPUTS = 16
+TIE = 1e-14
+
+
+def operation(node: Aggregate, constant: Callable[[Expr], float]) -> tuple[Operation, int]:
+    """The node as a function of its inputs' values, and its rough cost in array operations."""
+    count = len(node.inputs)
+    if isinstance(node, Median | Kth | OWA):
+        ranks = _rank_weights(node, constant)
+        return lambda inputs: _ranked_sum(ranks, inputs), 6 * count
+    if isinstance(node, WeightedMedian | PowerMean):
+        weights = np.array([constant(weight) for weight in node.weights])
+        kept = np.flatnonzero(weights)
+        shares = weights[kept] / weights.sum()
+        if isinstance(node, WeightedMedian):
+            return lambda inputs: _weighted_median(shares, [inputs[k] for k in kept]), 15 * count
+        p = float(node.p) if node.p.is_infinite else constant(node.p)
+        return lambda inputs: _power_mean(p, shares, [inputs[k] for k in kept]), 10 * count
+    if not isinstance(node, Choquet | Sugeno | Multilinear):
+        raise UnableError(f"Cannot evaluate {node.keyword} numerically.")
+    if isinstance(node.capacity, Mobius) and not isinstance(node, Sugeno):
+        masses = [(list(members(mask)), constant(mass)) for mask, mass in node.capacity.masses.items()]
+        meet = np.minimum if isinstance(node, Choquet) else np.multiply
+        cost = sum(len(subset) + 1 for subset, _ in masses)
+        return lambda inputs: _mobius_sum(masses, meet, inputs), cost
+    capacity = _lookup(node.capacity, constant)
+    if isinstance(node, Multilinear):
+        if count > MAX_TABLE_INPUTS:
+            raise UnableError(f"Cannot evaluate a multilinear extension of {count} inputs numerically.")
+        table = capacity(np.arange(2**count))
+        return lambda inputs: _multilinear(table, inputs), 2 ** (count + 1)
+    integral = _choquet if isinstance(node, Choquet) else _sugeno
+    return lambda inputs: integral(capacity, inputs), count * (15 if count <= FEW_INPUTS else 3000)
+
+
+def _rank_weights(node: Median | Kth | OWA, constant: Callable[[Expr], float]) -> Array:
+    """The weight of the smallest input, of the second smallest, and so on."""
+    if isinstance(node, OWA):
+        return np.array([constant(weight) for weight in reversed(node.weights)])
+    weights = np.zeros(len(node.inputs))
+    if isinstance(node, Kth):
+        weights[min(max(int(np.ceil(constant(node.k))), 1), len(weights)) - 1] = 1
+    else:
+        weights[len(weights) // 2] += 0.5
+        weights[(len(weights) - 1) // 2] += 0.5
+    return weights
+
+
+def _stacked(inputs: Sequence[Array]) -> Array:
+    stack = np.empty((len(inputs), *np.broadcast_shapes(*{np.shape(item) for item in inputs})))
+    for position, item in enumerate(inputs):
+        stack[position] = item
+    return stack
+
+
+def _undefined_where(inputs: Sequence[Array], result: Array) -> Array:
+    """Comparisons hide a NaN; this brings it back."""
+    for item in inputs:
+        if (missing := np.isnan(item)).any():
+            result = np.where(missing, np.nan, result)
+    return result
+
+
+def _ranked_sum(weights: Array, inputs: list[Array]) -> Array:
+    ascending: Array = []
+    if len(inputs) > FEW_INPUTS:
+        ascending = np.sort(_stacked(inputs), axis=0)
+    else:
+        for item in inputs:
+            for position, other in enumerate(ascending):
+                ascending[position], item = np.minimum(other, item), np.maximum(other, item)
+            ascending.append(item)
+    return _undefined_where([ascending[-1]], sum(weights[k] * ascending[k] for k in np.flatnonzero(weights)))
+
+
+def _totals_from_top(weights: Array, inputs: list[Array]) -> Sequence[Array]:
+    """For each input, its own weight and that of all inputs that rank above it. Ties go by position."""
+    if len(inputs) <= FEW_INPUTS and weights.dtype != object:
+        return [
+            sum(weights[j] * (other >= item if j <= i else other > item) for j, other in enumerate(inputs))
+            for i, item in enumerate(inputs)
+        ]
+    order = np.argsort(-_stacked(inputs), axis=0)
+    totals = np.empty(order.shape, weights.dtype)
+    np.put_along_axis(totals, order, np.cumsum(weights[order], axis=0), axis=0)
+    return list(totals)
+
+
+def _weighted_median(shares: Array, inputs: list[Array]) -> Array:
+    totals = _totals_from_top(shares, inputs)
+
+    def first_past(level: float) -> Array:
+        past = (np.where(total > level, item, -np.inf) for total, item in zip(totals, inputs, strict=True))
+        return reduce(np.maximum, past)
+
+    return _undefined_where(inputs, (first_past(0.5 - TIE) + first_past(0.5 + TIE)) / 2)
+
+
+def _power_mean(p: float, shares: Array, inputs: list[Array]) -> Array:
+    pairs = zip(shares, inputs, strict=True)
+    if p == 0:
+        return reduce(np.multiply, (item**share for share, item in pairs))
+    if abs(p) < 20:
+        return sum(share * item**p for share, item in pairs) ** (1 / p)
+    # A large power would leave the range of floats.
+    extreme = reduce(np.maximum if p > 0 else np.minimum, inputs)
+    return np.where(extreme == 0, 0, extreme * sum(share * (item / extreme) ** p for share, item in pairs) ** (1 / p))
+
+
+def _lookup(capacity: SetFunction, constant: Callable[[Expr], float]) -> Callable[[Array], Array]:
+    """The set function on an array of masks."""
+    value = cache(lambda mask: constant(capacity.value(mask)))
+    if capacity.size <= FEW_INPUTS:
+        return np.array([value(mask) for mask in range(2**capacity.size)]).take
+
+    def values(masks: Array) -> Array:
+        distinct, positions = np.unique(masks, return_inverse=True)
+        return np.array([value(int(mask)) for mask in distinct])[positions].reshape(np.shape(masks))
+
+    return values
+
+
+def _bits(count: int) -> Array:
+    return np.array([1 << k for k in range(count)], np.int16 if count < 16 else np.int64 if count < 63 else object)
+
+
+def _choquet(capacity: Callable[[Array], Array], inputs: list[Array]) -> Array:
+    bits = _bits(len(inputs))
+    steps = zip(inputs, _totals_from_top(bits, inputs), bits, strict=True)
+    return sum(item * (capacity(mask) - capacity(mask & ~bit)) for item, mask, bit in steps)
+
+
+def _sugeno(capacity: Callable[[Array], Array], inputs: list[Array]) -> Array:
+    masks = _totals_from_top(_bits(len(inputs)), inputs)
+    return reduce(np.maximum, (np.minimum(item, capacity(mask)) for item, mask in zip(inputs, masks, strict=True)))
+
+
+def _mobius_sum(masses: list[tuple[list[int], float]], meet: Any, inputs: list[Array]) -> Array:
+    total: Array = 0.0
+    for subset, mass in masses:
+        total = total + mass * (reduce(meet, (inputs[k] for k in subset)) if subset else 1)
+    return total
+
+
+def _multilinear(table: Array, inputs: list[Array]) -> Array:
+    if not inputs or table.min() == table.max():
+        return table[0]
+    without, within = (_multilinear(half, inputs[:-1]) for half in table.reshape(2, -1))
+    return without + (within - without) * inputs[-1]

@@ -1,0 +1,146 @@
+"""The measures as numbers, straight from the definition."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sympy import Expr, Float
+
+from symimp.errors import UnableError
+from symimp.model.model import Model
+from symimp.numeric.aggregates import Array
+from symimp.numeric.estimate import Estimate, Estimates
+from symimp.numeric.lattice import SHIFTS, SIZES, size_within, spread
+from symimp.numeric.quadrature import ROUNDING
+from symimp.numeric.sampling import by_orders, values_per_walk
+from symimp.numeric.subsets import Sample, by_panels, listed_atoms, on_lattice, samples_jumps, values_per_point
+from symimp.numeric.system import System, present_agents, system_of
+
+FEW_AGENTS = 5
+TOLERANCE_FEW, TOLERANCE_MANY = 1e-6, 1e-4
+# In array operations on one float: a few seconds.
+BUDGET = 3_000_000_000
+OVERHEAD = 6
+PILOT_SIZE = 257
+MAX_GROWTH = 16
+
+
+@dataclass(frozen=True)
+class Measures:
+    """φ and ψ̃ with their errors, each with the axes: measure, agent. `total_error` is that of the sum of the ψ̃."""
+
+    values: Array
+    errors: Array
+    total_error: float
+
+    def normalised(self) -> tuple[Array, Array] | None:
+        """ψ and its errors."""
+        total = self.values[1].sum()
+        if abs(total) <= 100 * ROUNDING * np.abs(self.values[1]).sum():
+            return None
+        psi = self.values[1] / total
+        margin = max(abs(total) - self.total_error, 0.0)
+        with np.errstate(all="ignore"):
+            errors = np.nan_to_num((self.errors[1] + np.abs(psi) * self.total_error) / margin, posinf=1e300)
+        return psi, np.minimum(errors, np.maximum(psi, 1 - psi) if psi.min() >= 0 else errors)
+
+    def worst_error(self) -> float:
+        psi = self.normalised()
+        return float(max(self.errors.max(), psi[1].max() if psi else 0))
+
+    def estimates(self, positions: Sequence[int], count: int, notes: tuple[str, ...] = ()) -> Estimates:
+        """For `count` agents, of which those that are not at `positions` are nulls."""
+
+        def entries(values: Array, errors: Array) -> tuple[Estimate, ...]:
+            pairs = zip(positions, values.tolist(), errors.tolist(), strict=True)
+            found = {position: Estimate(Float(value), error) for position, value, error in pairs}
+            return tuple(found.get(position, Estimate(Float(0), 0.0)) for position in range(count))
+
+        phi, psi_raw = map(entries, self.values, self.errors)
+        psi = self.normalised()
+        return Estimates(phi, psi_raw, entries(*psi) if psi else None, notes)
+
+
+def estimate_measures(model: Model, point: Mapping[Any, Expr], *, digits: int | None = None) -> Estimates:
+    """φ, ψ̃ and ψ at a point of the parameters, to `digits` decimal places if a few seconds allow."""
+    present = present_agents(model)
+    if not present:
+        return Measures(np.zeros((2, 0)), np.zeros((2, 0)), 0.0).estimates(present, len(model.agents))
+    system = system_of(model, present, point)
+    wanted = TOLERANCE_FEW if system.size <= FEW_AGENTS else TOLERANCE_MANY
+    tolerance = wanted if digits is None else 10.0**-digits
+    budget = BUDGET // (system.cost + OVERHEAD)
+    if system.size <= 3 and all(len(law.atoms[0]) <= 8 for law in system.laws if law.atoms):
+        measures = _adaptive(system, tolerance, budget // 20)
+    elif fewest_values(system) > 10 * budget:
+        raise UnableError(f"A formula of {system.size:,} agents is too large to be measured numerically.")
+    else:
+        measures = sampled(system, tolerance, budget, seed=0)
+    notes: tuple[str, ...] = ()
+    if digits is not None and measures.errors.max() > tolerance:
+        notes = (f"The numbers do not reach {digits} digits: their error is up to {measures.errors.max():.1g}.",)
+    return measures.estimates(present, len(model.agents), notes)
+
+
+def fewest_values(system: System) -> int:
+    """The smallest budget that gives an estimate with an error."""
+    return min(SIZES) * SHIFTS * values_per_walk(system) + 2
+
+
+def sampled(system: System, tolerance: float, budget: int, seed: int) -> Measures:
+    """Takes ever larger lattices, until every error is within `tolerance` or `budget` values of f are used up."""
+    budget -= 2  # f(0) and f(1)
+    by_subsets = _subsets_pay(system, budget)
+    cost = values_per_point(system) if by_subsets else values_per_walk(system)
+    if by_subsets and all(listed_atoms(system)):
+        return _measures(system, on_lattice(system, 1, seed), 0.0)
+    size, before = min(PILOT_SIZE, size_within(budget / cost / (5 if by_subsets else 1))), None
+    while True:
+        sample = (on_lattice if by_subsets else by_orders)(system, size, seed)
+        budget -= size * SHIFTS * cost
+        measures = _measures(system, sample, _unseen(system, sample, before if by_subsets else None, by_subsets))
+        shortfall = measures.worst_error() / tolerance
+        # A guess at how the error falls: between plain sampling's square root and a lattice's best.
+        growth = min(max(1.3 * min(shortfall, 1e9) ** (1 if by_subsets else 1.7), 2), 1e9 if before else MAX_GROWTH)
+        wanted = min((larger for larger in SIZES if larger >= size * growth), default=max(SIZES))
+        affordable = size_within(budget / cost)
+        if (shortfall <= 1 and (before or not by_subsets)) or affordable <= size:
+            return measures
+        size, before = min(wanted, affordable), sample
+
+
+def _subsets_pay(system: System, budget: int) -> bool:
+    """All subsets cost 2**n for each point, but leave a smoother integrand in half as many variables."""
+    if system.size > 20:
+        return False
+    points = 1 if all(listed_atoms(system)) else 5 * SHIFTS * (31 if system.size <= FEW_AGENTS else 1009)
+    return values_per_point(system) * points <= budget
+
+
+def _unseen(system: System, sample: Sample, before: Sample | None, by_subsets: bool) -> Array:
+    """The error that the spread over the shifts may miss: rare events, and jumps that every shift meets alike."""
+    one_point = sample.scale / (sample.size * SHIFTS)
+    if not by_subsets or before is None:
+        return np.where(sample.measures.any(axis=-1), one_point, 3 * one_point)
+    change = np.abs(sample.measures.mean(axis=-1) - before.measures.mean(axis=-1))
+    missed = 2 * change * before.size / sample.size if samples_jumps(system) else 0.0
+    is_rare = samples_jumps(system) & ~sample.measures.any(axis=-1)
+    return missed + is_rare * one_point
+
+
+def _measures(system: System, sample: Sample, unseen: Array) -> Measures:
+    values = sample.measures.mean(axis=-1)
+    unseen = np.broadcast_to(unseen + system.law_error * sample.scale + system.rounding * (values != 0), values.shape)
+    total_error = spread(sample.measures[1].sum(axis=0)) + np.hypot.reduce(unseen[1])
+    return Measures(values, spread(sample.measures) + unseen, float(total_error))
+
+
+def _adaptive(system: System, tolerance: float, budget: int) -> Measures:
+    rough = on_lattice(system, PILOT_SIZE, seed=0)
+    scale = rough.scale or 1.0
+    smallest = min(scale, abs(rough.measures[1].mean(axis=-1).sum()) or scale, 1)
+    values, error = by_panels(system, max(tolerance * smallest / scale / 100, system.law_error), scale, budget)
+    is_null = ~rough.measures.any(axis=(0, 2)) & (np.abs(values) <= error).all(axis=0)
+    errors = np.full(values.shape, error + system.law_error * scale + system.rounding)
+    return Measures(np.where(is_null, 0.0, values), errors, float(errors[1].sum()))

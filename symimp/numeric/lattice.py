@@ -1,0 +1,78 @@
+"""Randomly shifted lattices: point sets whose spread over the shifts is an honest error estimate."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from random import Random
+
+import numpy as np
+
+from symimp.numeric.aggregates import Array
+
+# Primes p with a smooth p - 1, which keeps the search for a lattice fast, each with a primitive root.
+SIZES = {3: 2, 7: 3, 13: 2, 31: 3, 61: 2, 127: 3, 257: 3, 541: 2, 1009: 11, 2017: 5, 4051: 10, 8101: 6, 16001: 3}
+SIZES |= {32401: 7, 65537: 3, 131221: 2, 262501: 2, 525001: 19}
+SHIFTS = 8
+# Student's t with 7 degrees of freedom stays within this for 99.8% of the runs.
+CONFIDENCE = 5.0
+MAX_DIMENSION = 64
+
+
+def size_within(points: float) -> int:
+    """The largest lattice of which all shifts together have at most this many points; else the smallest."""
+    return max((size for size in SIZES if size * SHIFTS <= points), default=min(SIZES))
+
+
+class Lattice:
+    def __init__(self, dimension: int, size: int, seed: int) -> None:
+        random = Random(f"{seed} {size}")
+        searched = _generator(min(dimension, MAX_DIMENSION), size)
+        self._steps = np.array([*searched, *random.choices(range(1, size), k=dimension - len(searched))], np.int64)
+        self._shifts = np.array([random.random() for _ in range(dimension * SHIFTS)]).reshape(dimension, SHIFTS, 1)
+        self._size = size
+
+    def runs(self, points: int) -> Iterator[Array]:
+        """About that many points at a time, with the axes: coordinate, shift, point."""
+        for indices in np.array_split(
+            np.arange(self._size), min(self._size, -(-self._size * SHIFTS // max(points, 1)))
+        ):
+            shifted = (self._steps[:, None] * indices % self._size / self._size)[:, None, :] + self._shifts
+            yield shifted - np.floor(shifted)
+
+
+def folded(u: Array) -> Array:
+    """Makes a continuous integrand periodic, at no cost in variance."""
+    return 1 - np.abs(2 * u - 1)
+
+
+def flattened(u: Array, order: int) -> tuple[Array, Array]:
+    """Points crowded towards the ends, and their weights. That tames singularities, but only pays in few dimensions."""
+    v = 1 - u
+    if order == 1:
+        return u * u * (1 + 2 * v), 6 * u * v
+    return np.minimum(u**3 * (1 + 3 * v + 6 * v * v), 1), 30 * (u * v) ** 2
+
+
+def spread(samples: Array) -> Array:
+    """The error of the mean over the last axis, which holds the shifts."""
+    return CONFIDENCE * samples.std(axis=-1, ddof=1) / np.sqrt(samples.shape[-1])
+
+
+@lru_cache(maxsize=64)
+def _generator(dimension: int, size: int) -> tuple[int, ...]:
+    """Chooses each component in turn to minimise the worst-case error (the fast method of Nuyens and Cools)."""
+    powers = np.ones(1, np.int64)
+    while len(powers) < size - 1:
+        powers = np.concatenate([powers, powers * pow(SIZES[size], len(powers), size) % size])
+    powers = powers[: size - 1]
+    x = powers / size
+    kernel = 2 * np.pi**2 * (x * x - x + 1 / 6)
+    spectrum = np.fft.rfft(kernel)
+    weight = min(0.5, 1 / max(dimension, 1))
+    product, chosen = np.ones(size - 1), []
+    for _ in range(dimension):
+        errors = np.fft.irfft(spectrum * np.fft.rfft(product).conj(), size - 1)
+        # The first of those that tie, so that rounding does not choose.
+        best = int(np.argmax(errors <= errors.min() + 1e-11 * np.abs(errors).max()))
+        chosen.append(int(powers[best]))
+        product *= 1 + weight * np.roll(kernel, -best)
+    return tuple(chosen)

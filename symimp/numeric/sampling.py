@@ -1,0 +1,76 @@
+"""The measures of many agents, from samples of who has spoken."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from symimp.numeric.aggregates import Array
+from symimp.numeric.lattice import SHIFTS, Lattice, folded
+from symimp.numeric.subsets import Sample
+from symimp.numeric.system import System
+
+# Numbers held at once.
+CHUNK = 1_000_000
+CHUNK_BROADCAST = 4_000_000
+
+
+def values_per_walk(system: System) -> int:
+    return 4 * system.size - 1
+
+
+def by_orders(system: System, size: int, seed: int) -> Sample:
+    """The agents speak in a random order. In each sample the φ_i sum to f(1) − f(0), and a null has 0."""
+    count = system.size
+    low, high = system.corners
+    sums, scale = np.zeros((2, count, SHIFTS)), abs(high - low)
+    heard = np.arange(1, count + 1)[:, None]
+    for points in Lattice(2 * count, size, seed).runs(max(CHUNK // (4 * count**2), SHIFTS)):
+        rows = folded(points).reshape(2 * count, -1)
+        turns = rows[count:].argsort(axis=0).argsort(axis=0)
+        # The rows of a column: the first 1, …, n spoken and the rest at 1; the first 1, …, n − 1 and the rest
+        # at 0; each agent alone at 1; each alone at 0.
+        columns = np.empty((count, 4 * count - 1, rows.shape[1]))
+        for agent, (column, law) in enumerate(zip(columns, system.laws, strict=True)):
+            value, has_spoken = law.quantile(rows[agent]), turns[agent] < heard
+            np.multiply(value, has_spoken[:-1], out=column[count : 2 * count - 1])
+            np.maximum(value, ~has_spoken, out=column[:count])
+            column[2 * count - 1 :] = value
+            column[2 * count - 1 + agent], column[3 * count - 1 + agent] = 1, 0
+        values = np.broadcast_to(system.function(list(columns)), columns.shape[1:])
+        up, down, at_one, at_zero = np.split(values, [count, 2 * count - 1, 3 * count - 1])
+        steps = np.diff(np.concatenate([down, up[-1:]]), axis=0, prepend=low) - np.diff(up, axis=0, prepend=high)
+        marginals = np.stack([np.take_along_axis(steps, turns, axis=0), at_one - at_zero])
+        scale = max(scale, np.abs(marginals).max())
+        sums += marginals.reshape(2, count, SHIFTS, -1).sum(axis=-1)
+    return Sample(sums / size, float(scale), size)
+
+
+def at_spots(system: System, spots: Sequence[int], size: int, seed: int) -> tuple[Sample, bool]:
+    """The measures of a few of the agents, at a cost linear in their whole number; and whether f ever fell.
+
+    Each agent has spoken with probability t, and φ is the mean over t of what the agent's own value changes.
+    """
+    sums, scale, has_fallen = np.zeros((2, len(spots), SHIFTS)), 0.0, False
+    held = 3 * system.size + 6 * len(spots) * (system.size if system.has_kinks else len(spots))
+    order = [*spots, *sorted(set(range(system.size)) - set(spots))]
+    for points in Lattice(system.size + 1, size, seed).runs(max(CHUNK_BROADCAST // held, SHIFTS)):
+        t, *rows = folded(points).reshape(system.size + 1, -1)
+        columns: list[Array] = [None] * system.size
+        for spot, (agent, u) in enumerate(zip(order, rows, strict=True)):
+            # The first axis has the silent at 1, the silent at 0, and nobody silent. Using u both for whether
+            # and for what an agent speaks keeps the integrand continuous.
+            quantile, share, has_spoken = system.laws[agent].quantile, np.minimum(u / t, 1), u < t
+            own = quantile(u)
+            column = np.array([np.maximum(quantile(share), ~has_spoken), quantile(1 - share) * has_spoken, own])
+            columns[agent] = column[:, None]
+            if spot < len(spots):
+                columns[agent] = np.repeat(columns[agent], 2 * len(spots), axis=1)
+                columns[agent][:, 2 * spot : 2 * spot + 2] = 0
+                columns[agent][::2, 2 * spot], columns[agent][0, 2 * spot + 1] = 1, own
+                columns[agent][1, 2 * spot] = own
+        values = np.broadcast_to(system.function(columns), (3, 2 * len(spots), len(t)))
+        up, down, alone = changes = values[:, ::2] - values[:, 1::2]
+        scale = max(scale, np.abs(changes).max())
+        has_fallen |= bool(changes.min() < -1e-12 * np.abs(values).max())
+        sums += np.stack([up + down, alone]).reshape(2, len(spots), SHIFTS, -1).sum(axis=-1)
+    return Sample(sums / size, float(scale), size), has_fallen

@@ -1,0 +1,118 @@
+"""A function on the unit cube with its agents' laws: all that the numeric measures need to know of a model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from flint import ctx
+from sympy import Expr
+
+from symimp.errors import UnableError
+from symimp.model.model import Model
+from symimp.numeric.aggregates import Array
+from symimp.numeric.balls import Balls, as_float
+from symimp.numeric.compile import Program
+from symimp.numeric.integrals import Integrals
+from symimp.numeric.quadrature import ROUNDING
+from symimp.numeric.quantiles import NumericLaw, numeric_law
+
+CONSTANT_BITS = 300
+_STEPS_INWARD = (2.0**-17, 2.0**-20, 2.0**-23)
+_STEPS_FROM_ZERO = (1e-25, 1e-50, 1e-75)
+
+
+@dataclass(frozen=True)
+class System:
+    """`function` takes an array for each agent; they broadcast. `cost` is its number of array operations."""
+
+    function: Callable[[Sequence[Array]], Array]
+    laws: tuple[NumericLaw, ...]
+    cost: int
+    has_kinks: bool
+    has_jumps: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.laws)
+
+    @cached_property
+    def law_error(self) -> float:
+        return sum(law.error for law in self.laws)
+
+    @property
+    def rounding(self) -> float:
+        """The error of a difference of two values of f, if f is well conditioned."""
+        return ROUNDING * (4 + self.size) * max(map(abs, self.corners))
+
+    @cached_property
+    def corners(self) -> tuple[float, float]:
+        """f(0) and f(1)."""
+        low, high = np.broadcast_to(self.function([np.array([0.0, 1.0])] * self.size), 2)
+        return float(low), float(high)
+
+
+def system_of(model: Model, present: Sequence[int], point: Mapping[Any, Expr]) -> System:
+    """The model at a point of its parameters, as a function of the agents at the positions `present`."""
+    agents = [model.agents[position] for position in present]
+    with ctx.workprec(CONSTANT_BITS):
+        balls = Balls(point, Integrals(15))
+        program = Program(model.function, [agent.symbol for agent in agents], balls)
+        ends = {
+            k: (as_float(balls.value(agent.worst)), as_float(balls.value(agent.best)))
+            for k, agent in enumerate(agents)
+            if agent.is_scaled
+        }
+        law_of = cache(lambda law: numeric_law(law, balls))
+        laws = tuple(law_of(agent.law) for agent in agents)
+
+    def in_own_units(columns: Sequence[Array]) -> Array:
+        scaled = {k: worst * (1 - columns[k]) + best * columns[k] for k, (worst, best) in ends.items()}
+        return program([scaled.get(k, column) for k, column in enumerate(columns)] if ends else columns)
+
+    return System(with_limits(in_own_units), laws, program.cost, program.has_kinks, program.has_jumps)
+
+
+def present_agents(model: Model) -> list[int]:
+    """The positions of the agents that occur in f."""
+    occurring = model.function.free_symbols
+    return [position for position, symbol in enumerate(model.symbols) if symbol in occurring]
+
+
+def with_limits(function: Callable[[Sequence[Array]], Array]) -> Callable[[Sequence[Array]], Array]:
+    """A function on the unit cube, continued by its limit from inside to where floats give no value."""
+
+    def continued(columns: Sequence[Array]) -> Array:
+        values = function(columns)
+        if np.isfinite(values).all():
+            return values
+        shape = np.broadcast_shapes(*{np.shape(column) for column in columns}) or (1,)
+        values = np.array(np.broadcast_to(values, shape))
+        missing = np.nonzero(~np.isfinite(values))
+        points = np.array([np.broadcast_to(column, shape)[missing] for column in columns])
+        with np.errstate(all="ignore"):
+            values[missing] = limits = _limit(function, points.reshape(len(columns), len(missing[0])))
+        if not np.isfinite(limits).all():
+            raise UnableError("f has no finite real value at some points of its domain.")
+        return values
+
+    return continued
+
+
+def _limit(function: Callable[[Sequence[Array]], Array], points: Array) -> Array:
+    # Each coordinate moves at its own pace, to get off a diagonal as well.
+    paces = 1 + np.arange(len(points))[:, None] * 0.618 % 1
+    inward = np.where(points < 0.5, paces, -paces)
+    far, near, nearest = (function(list(points + step * inward)) for step in _STEPS_INWARD)
+    # Floats can come far closer to 0 than to anything else, but cancellation may spoil the values there.
+    deep = _extrapolated(*(function(list(np.where(points == 0, step * paces, points))) for step in _STEPS_FROM_ZERO))
+    is_approached = np.abs(deep - nearest) <= 0.99 * np.abs(deep - far) + 1e-12 * np.abs(far)
+    return np.where(is_approached, deep, _extrapolated(far, near, nearest))
+
+
+def _extrapolated(far: Array, near: Array, nearest: Array) -> Array:
+    """Aitken's rule, which is exact for an error that is a power of the step; NaN if the values do not settle."""
+    first, second = near - far, nearest - near
+    limit = np.where(np.abs(second) < 0.99 * np.abs(first), nearest + second**2 / (first - second), np.nan)
+    return np.where(np.abs(second) <= 1e-8 * np.abs(nearest), nearest, limit)

@@ -1,0 +1,125 @@
+import pytest
+import sympy as sp
+from numeric.numeric_cases import KINKED, KNOWN, SMOOTH, X, model_of, pair, power_product, symmetric, x1, x2, x3
+from sympy import Integral, S, exp
+from sympy import Rational as R
+
+from symimp.functions.order import Maximum, Median
+from symimp.model.laws import Bernoulli
+from symimp.numeric.checking import agrees, check_measures
+
+a, b = sp.symbols("a b")
+
+
+def slipped(phi, share):
+    """Still sums to f(1) − f(0), so only the definition can tell."""
+    return [phi[0] * (1 + share), phi[1] - phi[0] * share, *phi[2:]]
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_right_measures_hold_with_any_shifts(name):
+    check = check_measures(*KNOWN[name], points=[{}] * 4)
+    assert (check.holds, check.level) == (True, "definition")
+
+
+@pytest.mark.parametrize(
+    ("name", "share"), [*((name, R(1, 10**4)) for name in SMOOTH), *((name, R(1, 10**3)) for name in KINKED)]
+)
+def test_a_slip_is_caught(name, share):
+    model, phi, psi_raw = KNOWN[name]
+    if name in ("roots", "hinge"):
+        share *= 3
+    assert check_measures(model, slipped(phi, share), psi_raw).holds is False
+
+
+def test_a_slip_in_psi_is_named():
+    model, phi, psi_raw = SMOOTH["the paper's product"]
+    check = check_measures(model, phi, [*psi_raw[:2], psi_raw[2] * R(10001, 10000)])
+    assert check.holds is False
+    assert "ψ̃ of x3" in check.detail
+
+
+def test_parameters_are_sampled_within_the_assumptions():
+    check = check_measures(*power_product([a, b]))
+    assert check.holds
+    assert len(check.points) == 3
+    assert all(value > 0 for point in check.points for value in point.values())
+
+
+def test_a_generic_formula_fails_at_a_special_value():
+    case = pair(x1**a * x2 ** (1 - a), 1 / (2 - a), 1 / (1 + a))
+    assert check_measures(*case, points=[{a: R(1, 3)}]).holds
+    assert check_measures(*case, points=[{a: R(1, 3)}, {a: S(0)}]).points == ({a: 0},)
+    assert check_measures(case.model, [0 * a, S(1)], [0 * a, S(1)], points=[{a: S(0)}]).holds
+
+
+def test_a_result_that_divides_by_zero_fails():
+    model, phi, psi_raw = pair(x1 * x2 * a, S.Half, (a**2 - 1) / (4 * a - 4))
+    assert check_measures(model, phi, psi_raw, points=[{a: S(1)}]).holds is False
+
+
+def test_unknown_functions_and_integrals():
+    f1, f2 = sp.symbols("f1 f2", cls=sp.Function)
+    first, second = (Integral(f(a), (a, 0, 1)) for f in (f1, f2))
+    assert check_measures(*pair(f1(x1) * f2(x2), second, first)).holds
+    assert check_measures(*pair(f1(x1) * f2(x2), first, second)).holds is False
+
+
+def test_an_absent_agent_must_get_zero():
+    model = model_of(x1, X[:2])
+    assert check_measures(model, [S(1), S(0)], [S(1), S(0)]).holds
+    assert check_measures(model, [S(1), S(0)], [S(1), R(1, 10**30)]).holds is False
+
+
+def test_a_tie_at_atoms_is_not_decided_by_rounding():
+    function = sp.Piecewise((1, x1 / 10 + x2 / 5 + x3 > R(3, 10)), (0, True))
+    model = model_of(function, X[:3], laws=dict.fromkeys(X, Bernoulli(S.Half)))
+    assert check_measures(model, [S(0), S(0), S(1)], [S(0), S(0), S(1)]).holds
+
+
+def test_a_feature_too_small_to_be_sampled_refutes_nothing():
+    assert check_measures(*symmetric(Maximum(0, 20 * sum(X) - 99), X, R(1, 120 * 20**4))).holds
+    step = sp.Piecewise((1, sum(X) > R(49, 10)), (0, True))
+    assert check_measures(*symmetric(step, X, R(1, 24 * 10**4))).holds
+
+
+def test_cancellation_in_f_refutes_nothing():
+    function = (exp(a * x1) - 1) / (exp(a) - 1) * x2
+    assert check_measures(*pair(function, S.Half, 1 / a - 1 / (exp(a) - 1)), points=[{a: R(1, 10**13)}]).holds
+
+
+def test_eight_agents_are_checked_against_the_definition():
+    model, phi, psi_raw = power_product([R(k, 4) for k in range(1, 9)])
+    assert check_measures(model, phi, psi_raw).level == "definition"
+    assert check_measures(model, slipped(phi, R(1, 50)), psi_raw).holds is False
+
+
+def test_a_long_mean_is_sampled():
+    symbols = sp.symbols("x1:501")
+    weights = [R(k, 125_250) for k in range(1, 501)]
+    model = model_of(sp.Add(*(w * x for w, x in zip(weights, symbols, strict=True))), symbols)
+    check = check_measures(model, weights, weights)
+    assert (check.holds, check.level) == (True, "sampled")
+    assert check_measures(model, weights[::-1], weights).holds is False
+    assert check_measures(model, slipped(weights, R(1, 100)), weights).holds is not True
+
+
+def test_a_long_median_is_pinned_by_invariants():
+    symbols = sp.symbols("x1:202")
+    model, phi, psi_raw = symmetric(Median(*symbols), symbols, R(1, 201))
+    assert check_measures(model, phi, psi_raw).holds
+    assert check_measures(model, slipped(phi, R(1, 10**5)), psi_raw).holds is False
+    assert check_measures(model, [value * R(100_001, 100_000) for value in phi], psi_raw).holds is False
+
+
+@pytest.mark.parametrize("count", [9, 14, 40])
+def test_the_heavy_tails_of_a_long_product_refute_nothing(count):
+    assert check_measures(*power_product([1 + k % 3 for k in range(count)]), points=[{}] * 3).holds
+
+
+def test_an_answer_of_integrate_is_vetted():
+    integral, points = Integral(x1**a, (x1, 0, 1)), [{a: R(1, 3)}, {a: S(4)}]
+    assert agrees(integral, 1 / (a + 1), points) is True
+    assert agrees(integral, 1 / (a + 1) + R(1, 10**6), points) is False
+    assert agrees(integral, sp.I / (a + 1), points) is False
+    assert agrees(integral, 1 / (a + 1), [{a: S(-2)}]) is None
