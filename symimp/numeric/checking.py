@@ -122,7 +122,7 @@ class _Comparison:
     def verdict(self, budget: int, seed: int) -> _Verdict:
         system = self._system
         is_small = system.size <= MAX_DEFINITION_AGENTS or (system.size <= 11 and all(listed_atoms(system)))
-        classes = [] if is_small else interchangeable(self._model)
+        classes = interchangeable(self._model)
         if fault := self._broken_invariant(classes):
             return _Verdict(False, "invariants", float(self._slack.max(initial=0)), fault)
         if not system.size:
@@ -153,7 +153,7 @@ class _Comparison:
         cost = values_per_point(system) * (system.cost // 2 + 8)
         is_exact = all(listed_atoms(system))
         enough = (127, 257, 1009, 4051)[min(system.size - 1 + system.has_kinks + samples_jumps(system), 3)]
-        size = max(min(enough, size_within(budget / cost)), 61)
+        size = max(min(enough, size_within(budget * (3 if system.size > 4 else 1) / cost)), 127)
         largest = size if is_exact else min(size_within(BUDGET_TO_REFUTE / cost), 65537)
         while True:
             sample = on_lattice(system, size, seed)
@@ -177,7 +177,7 @@ class _Comparison:
         system = self._system
         spots = self._spots(classes, max(MIN_SPOTS, min(40, budget // (6000 * system.cost))))
         cost = 40 * system.size + 3 * system.cost * (2 * len(spots) if system.has_kinks else 1) + 24 * len(spots) ** 2
-        size = max(min(size_within(2 * budget / cost), 1009), 13)
+        size = max(min(size_within(budget / cost), 1009), 13)
         slack = self._slack[:, spots]
         for attempt in range(2):
             sample, has_fallen = at_spots(system, spots, size, seed + 100 * attempt)

@@ -41,7 +41,9 @@ def test_nodes_agree_with_their_exact_values(count):
     points = [[R(random.randint(0, 4), 4) for _ in xs] for _ in range(6)]
     for node in nodes(xs):
         found = function_of(node, xs)(list(np.array(points, float).T))
-        expected = [float(node.xreplace(dict(zip(xs, point, strict=True)))) for point in points]
+        # SymPy would try to take a 300th root exactly.
+        number = sp.Float if isinstance(node, PowerMean) else S
+        expected = [float(node.xreplace(dict(zip(xs, map(number, point), strict=True)))) for point in points]
         assert found == pytest.approx(expected, abs=1e-12), node
 
 
