@@ -57,22 +57,19 @@ def _tree(text: str) -> Tree[Token]:
     except UnexpectedInput as error:
         ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         position = len(text.rstrip()) if ended else error.pos_in_stream or 0
-        raise TextError(_fault(text, position, error), text, position) from None
+        raise TextError(_fault(text, position), text, position) from None
 
 
-def _fault(text: str, position: int, error: UnexpectedInput) -> str:
+def _fault(text: str, position: int) -> str:
     if position == len(text.rstrip()):
         return f"The game ends too early. {EXAMPLE}"
-    if text[:position].rstrip().endswith(tuple("0123456789")) and "_AFTER_QUOTA" in _expected(error):
-        return "A semicolon must follow the quota, as in [3; 2, 1, 1, 1]. Write decimals with a point."
-    if text[position].isalpha() and "NUMBER" in _expected(error):
-        return "A number must stand here: this game takes no names or symbols."
+    _, bracket, inside = text[:position].rpartition("[")
+    if bracket and "]" not in inside:
+        if text[position].isalpha():
+            return "A number must stand here: this game takes no names or symbols."
+        if inside.strip() and not {";", ":"} & set(inside):
+            return "A semicolon must follow the quota, as in [3; 2, 1, 1, 1]. Write decimals with a point."
     return f"Unexpected {text[position]!r}. {EXAMPLE}"
-
-
-def _expected(error: UnexpectedInput) -> set[str]:
-    parser: Any = error.interactive_parser
-    return parser.accepts() if parser else set()
 
 
 def _at(token: Token) -> int:

@@ -23,7 +23,8 @@ MAX_ROWS = MAX_AGENTS + 100
 SAMPLE_LINES = 200
 DELIMITERS = "\t;|,"  # the likeliest to occur inside a cell comes last
 
-_NUMBER_LIKE = re.compile(r"[-+−'$€£\s]*[.,]?\d[\d\s.,'’_/]*(?:[eE][-+]?\d+)?[\s%$€£]*")
+_NUMBER_LIKE = re.compile(r"[-+−'$€£\s]*+[.,]?\d[\d\s.,'’_/]*+(?:[eE][-+]?\d+)?[\s%$€£]*")
+_DECORATION = re.compile(r"|```\w*|:?[-=]{3,}:?")  # Markdown fences and table rules
 _SPACED = re.compile(r"(.*?\S)(?:\s*[:=]\s*|\s)([-+]?\.?\d[\d.,/]*%?)")
 
 
@@ -43,8 +44,13 @@ class Sheet(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+def narrow(text: str) -> str:
+    """With the full-width digits and signs of East Asian keyboards as ASCII."""
+    return re.sub("[！-～]", lambda wide: chr(ord(wide[0]) - ord("！") + ord("!")), text)
+
+
 def looks_numeric(cell: Cell) -> bool:
-    return isinstance(cell, Fraction) or bool(_NUMBER_LIKE.fullmatch(cell))
+    return isinstance(cell, Fraction) or bool(_NUMBER_LIKE.fullmatch(narrow(cell)))
 
 
 def read_sheet(path: str | Path) -> Sheet:
@@ -78,6 +84,8 @@ def _delimiter(text: str) -> str | None:
 def _split_at_spaces(line: str) -> list[str]:
     """Columns lined up with spaces, or a name and then one number."""
     cells = re.split(r" {2,}", line.strip())
+    if re.fullmatch(r"[\d. ]+", cells[0]) and not re.fullmatch(r"\d{1,3}( \d{3})+(\.\d+)?", cells[0]):
+        return line.split()
     match = len(cells) == 1 and len(line) < 500 and not looks_numeric(cells[0]) and _SPACED.fullmatch(cells[0])
     return list(match.groups()) if match else cells
 
@@ -106,7 +114,7 @@ def _filled(rows: Iterable[Row], source: str) -> list[Row]:
         cells = [" ".join(re.sub("[\u200b\ufeff]", "", c).split()) if isinstance(c, str) else c for c in raw]
         while cells and cells[-1] == "":
             cells.pop()
-        if cells:
+        if cells and not all(_DECORATION.fullmatch(str(cell)) for cell in cells):
             filled.append(Row(number, cells))
         if len(filled) > MAX_ROWS:
             raise DomainError(f"{source} has more rows than the limit of {MAX_AGENTS:,} agents.")

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from symimp.errors import DomainError
 from symimp.games.numerals import number_from_text, number_text
-from symimp.games.sheet import Cell, Row
+from symimp.games.sheet import Cell, Row, narrow
 
 
 class RowError(DomainError):
@@ -70,7 +70,7 @@ def _reading(row: Row, column: int, decimal_mark: str) -> Fraction | None:
     cell = row.cell(column)
     if isinstance(cell, Fraction):
         return cell
-    whole, mark, decimals = cell.strip("%$€£ ").removeprefix("'").partition(decimal_mark)
+    whole, mark, decimals = narrow(cell).strip("%$€£ ").removeprefix("'").partition(decimal_mark)
     separator = re.search(r"[.,'’_ ]", whole)
     if separator and "/" not in cell:
         group = re.escape(separator[0])

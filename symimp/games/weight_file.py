@@ -30,7 +30,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _WHOLE = re.compile(r"|all( .*)?|overall|world|eu[- ]?\d*|.*\btotal\b.*", re.IGNORECASE)
-_REMARK = re.compile(r"[#*]|//|(sources?|notes?|quelle|fuente)\b", re.IGNORECASE)
+_REMARK = re.compile(r"# |//|(sources?|notes?|quelle|fuente) ?(:|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -140,15 +140,15 @@ class _Reader:
     def _agent_rows(self, rows: list[Row]) -> list[Row]:
         """Without repeated headers, comments, and remarks below the table."""
         rows = [row for row in rows if self.header is None or row.cells != self.header.cells]
-        last = max((at for at, row in enumerate(rows) if _has_number(row) and not _is_remark(row)), default=-1)
-        kept = [row for row in rows[: last + 1] if not _is_remark(row) or (_has_number(row) and not _is_comment(row))]
-        for row in rows[last + 1 :]:
-            adjoins = bool(kept) and row.number == kept[-1].number + 1
-            is_agent = _has_number(row) and not re.match(r"# |\* |\w+ ?:", shown(row.cells[0]))
-            if is_agent or (adjoins and not _is_remark(row) and not _matches(_TOTAL, row.cells[0])):
-                kept.append(row)
-            else:
+        last = max((row.number for row in rows if _has_number(row) and not _is_remark(row)), default=0)
+        kept: list[Row] = []
+        for row in rows:
+            set_apart = not kept or row.number > kept[-1].number + 1
+            footer = row.number > last and _filled(row) == 1 and (set_apart or _matches(_TOTAL, row.cells[-1]))
+            if footer or _is_remark(row):
                 self.notes.append(f"Skipped row {row.number} as a remark.")
+            else:
+                kept.append(row)
         return kept
 
     def _heading(self, column: int) -> str:
@@ -270,8 +270,5 @@ def _is_year(cell: Cell) -> bool:
 
 
 def _is_remark(row: Row) -> bool:
-    return bool(_REMARK.match(shown(row.cells[0])))
-
-
-def _is_comment(row: Row) -> bool:
-    return shown(row.cells[0]).startswith(("# ", "//"))
+    first = shown(row.cells[0])
+    return bool(_REMARK.match(first)) or (first.startswith(("#", "*")) and not _has_number(row))

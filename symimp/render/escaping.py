@@ -16,6 +16,7 @@ _LATEX = {
     "ħ": "h", "Ħ": "H", "–": "--", "—": "---", "‐": "-", "‘": "`", "’": "'", "ʻ": "`", "ʼ": "'", "“": "``", "”": "''",
     "„": ",,", "«": "``", "»": "''", "…": r"\dots{}", "€": r"\texteuro{}", "£": r"\pounds{}", "¥": r"\textyen{}",
     "§": r"\S{}", "°": r"\textdegree{}", "©": r"\textcopyright{}", "®": r"\textregistered{}", "⁄": "/",
+    "\u200c": "", "\u200d": "",
 }  # fmt: skip
 _MATH = {
     "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "±": r"\pm", "−": "-", "×": r"\times", "·": r"\cdot",
@@ -37,13 +38,15 @@ _CYRILLIC = {
     "ж": "zh", "х": "kh", "ц": "ts", "ч": "ch", "ш": "sh", "щ": "shch", "ю": "yu", "я": "ya", "ї": "yi", "є": "ye",
     "љ": "lj", "њ": "nj", "ћ": "c", "ђ": "dj", "џ": "dz",
 }  # fmt: skip
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and Indic scripts
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def one_line(text: str) -> str:
     """The text without line breaks, terminal control codes or invisible characters."""
-    spaced = " ".join(text.split())
-    return unicodedata.normalize("NFC", "".join(c for c in spaced if unicodedata.category(c) not in ("Cc", "Cf", "Cs")))
+    spaced = " ".join(re.sub(r"\x1b\[[0-9;]*[A-Za-z]", "", text).split())
+    visible = (c for c in spaced if c in _JOINERS or unicodedata.category(c) not in ("Cc", "Cf", "Cs"))
+    return unicodedata.normalize("NFC", "".join(visible))
 
 
 def latex_text(text: str) -> str:
@@ -103,4 +106,4 @@ def _csv_cell(text: str) -> str:
     if _NUMBER.fullmatch(text):
         return text
     # A spreadsheet set to semicolons starts a new cell after each one.
-    return re.sub(r"(^|;\s*)(?=\"*[-+=@])", r"\1'", text)
+    return re.sub(r"(^|;\s*)(?=\"*[-+=@−–—＝＋－＠])", r"\1'", text)

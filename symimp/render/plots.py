@@ -5,9 +5,8 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
-from itertools import cycle
+from itertools import accumulate, cycle
 from pathlib import Path
-from textwrap import shorten
 from typing import Any
 
 from symimp.errors import DomainError, UnableError
@@ -37,6 +36,7 @@ _MARKERS = ("", "o", "s", "^", "D")
 
 WIDTH_INCHES = 5.5
 MOST_BARS = 60
+LABEL_LETTERS = 38
 
 
 def plot_format(path: str | Path) -> str:
@@ -52,8 +52,9 @@ def plot_format(path: str | Path) -> str:
 def plain_label(text: str) -> str:
     """A user's name as a label. Labels are otherwise read as Matplotlib text, with mathematics between dollars."""
     name = one_line(text)
-    short = shorten(name, 40, placeholder="…")
-    return (name[:39] + "…" if short == "…" else short).replace("$", r"\$")
+    widths = accumulate(1.0 if letter.islower() or letter == " " else 1.8 for letter in name)
+    fitting = sum(width <= LABEL_LETTERS for width in widths)
+    return (name if fitting == len(name) else name[: fitting - 1].rstrip() + "…").replace("$", r"\$")
 
 
 def plot_bars(
