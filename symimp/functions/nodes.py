@@ -61,13 +61,13 @@ def packed(items: Items) -> Tuple:
 
 def paired(keyword: str, weights: Items, inputs: Items) -> tuple[Tuple, Tuple]:
     """The weights and the inputs, once it is sure that each input has its weight."""
-    weights, inputs = packed(weights), packed(inputs)
-    if len(weights) != len(inputs) and not is_open((*weights, *inputs)):
+    left, right = packed(weights), packed(inputs)
+    if len(left) != len(right) and not is_open((*left, *right)):
         raise DomainError(
             f"{keyword} needs one weight for each input, but the lists differ in length: "
-            f"{counted(len(weights), 'weight')} and {counted(len(inputs), 'input')}."
+            f"{counted(len(left), 'weight')} and {counted(len(right), 'input')}."
         )
-    return weights, inputs
+    return left, right
 
 
 def counted(count: int, noun: str) -> str:

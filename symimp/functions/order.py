@@ -6,7 +6,7 @@ from itertools import accumulate
 from math import lcm
 from typing import Any, ClassVar
 
-from sympy import Add, Eq, Expr, Piecewise, S, sympify
+from sympy import Add, Eq, Expr, Piecewise, S, Tuple, sympify
 
 from symimp.errors import DomainError
 from symimp.functions.family import is_open, spread
@@ -116,12 +116,12 @@ class Kth(OrderFunction):
     keyword = "kth"
 
     def __new__(cls, k: int | Expr, inputs: Items) -> Expr:
-        rank, inputs = sympify(k, strict=True), packed(inputs)
-        size = S.Infinity if is_open(inputs) else len(inputs)
+        rank, listed = sympify(k, strict=True), packed(inputs)
+        size = S.Infinity if is_open(listed) else len(listed)
         if rank.is_number and not (rank.is_Integer and 1 <= rank <= size):
-            last = "n" if is_open(inputs) else size
+            last = "n" if is_open(listed) else size
             raise DomainError(f"The k of kth must be a whole number from 1 to {last}, not {rank}.")
-        return cls._settled(rank, inputs)
+        return cls._settled(rank, listed)
 
     @property
     def k(self) -> Expr:
@@ -233,17 +233,17 @@ class Sugeno(_FuzzyIntegral):
         return Maximum(*(Minimum(self.inputs[position], value) for position, value in steps))
 
 
-def matched(keyword: str, capacity: SetFunction, inputs: Items) -> Any:
+def matched(keyword: str, capacity: SetFunction, inputs: Items) -> Tuple:
     """The inputs, once it is sure that the set function is one of as many agents."""
-    inputs = packed(inputs)
-    if is_open(inputs):
+    listed = packed(inputs)
+    if is_open(listed):
         raise DomainError(f"{keyword} needs a fixed number of inputs.")
-    if len(inputs) != capacity.size:
+    if len(listed) != capacity.size:
         raise DomainError(
-            f"{keyword} has {counted(len(inputs), 'input')}, but its set function is one of "
+            f"{keyword} has {counted(len(listed), 'input')}, but its set function is one of "
             f"{counted(capacity.size, 'agent')}: they must be the same number."
         )
-    return inputs
+    return listed
 
 
 def require_mean_weights(keyword: str, weights: Iterable[Expr]) -> None:

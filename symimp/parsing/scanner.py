@@ -1,0 +1,403 @@
+"""Text to tokens. What depends on the dialect is settled here, and every token keeps its place in the text."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from difflib import get_close_matches
+from fractions import Fraction
+from typing import Any
+
+from symimp.errors import TextError
+from symimp.limits import MAX_DIGITS
+from symimp.parsing import spellings
+from symimp.parsing.node import Node, joined_name
+from symimp.parsing.spellings import FUNCTIONS, GREEK, GREEK_NAMES, KEYWORDS, SIGNS
+
+# Each kind of lexeme has the method of its name. They are matched in a copy of the text in which every letter that
+# may stand in a word is an ASCII letter, and every Greek letter is α: see `_shape`.
+_LEXEME = re.compile(
+    r"""(?P<space>[ \t\r]+|\\[ \t]*\r?\n|\\\ )
+    |(?P<phrase>(?:subject\ +to|such\ +that|s\.\ ?t\.|for\ +(?:all|each|every))(?![A-Za-z]))
+    |(?P<word>[A-Za-z][A-Za-z0-9]*)
+    |(?P<number>(?:[0-9]+(?:\{,\}[0-9]+|(?:\\,[0-9]{3})+(?![0-9])|\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    |(?P<newline>\n)
+    |(?P<comment>\#[^\n]*|\(\*(?s:.*?)(?:\*\)|\Z))
+    |(?P<underscore>\\?_)
+    |(?P<greek>α[0-9]*)
+    |(?P<script>₀+|⁰+)
+    |(?P<named_character>\\\[[A-Z][A-Za-z]+\])
+    |(?P<command>\\[A-Za-z]+)
+    |(?P<sign>\.\.\.|···|⋅⋅⋅|\.[.*/^]|\*\*|[<>=!:]=|<>|->|&&|\\?.)""",
+    re.VERBOSE,
+)
+_LATEX = re.compile(r"\\(?!\[[A-Z][A-Za-z]+\])\S|\$")
+_PIECE = re.compile(r"[A-Za-z]+[0-9]*")
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:\\?_[A-Za-z0-9]+)*")
+_BRACED = re.compile(r"\*?\s*\{([^{}]*)\}")
+_INDEX = re.compile(r"\[(\[)? *([A-Za-z]+|[-+*, 0-9i-n]+) *\](?(1)\])")
+_CASES = ("cases", "dcases", "array")
+
+
+def scan(text: str, declared: Collection[str] = ()) -> tuple[list[Node], list[str]]:
+    """The tokens of `text`, and notes on how it was read. A `declared` word is one name, whatever it looks like."""
+    scanner = _Scanner(text, declared)
+    scanner.run(0, len(text))
+    return scanner.tokens, list(dict.fromkeys(scanner.notes))
+
+
+def is_latex(text: str) -> bool:
+    bare = re.sub(r"#[^\n]*", "", text)
+    if is_spreadsheet(bare):
+        return False
+    return bool(_LATEX.search(bare) or (("^{" in bare or "_{" in bare) and "*" not in bare))
+
+
+def is_spreadsheet(text: str) -> bool:
+    return text.lstrip().startswith("=") and "\\" not in text
+
+
+def _plain(character: str) -> str:
+    """The ordinary form of a character from a PDF: x for 𝑥, and a space for every kind of space."""
+    if character in SIGNS or character in spellings.SUBSCRIPTS or character in spellings.SUPERSCRIPTS:
+        return character
+    if character.isspace() or unicodedata.category(character) == "Cf":
+        return " "
+    ordinary = unicodedata.normalize("NFKC", character)
+    return ordinary if len(ordinary) == 1 else character
+
+
+def _shape(character: str) -> str:
+    if character in SIGNS:
+        return character
+    if character in GREEK:
+        return "α"
+    if character in spellings.SUBSCRIPTS or character in spellings.SUPERSCRIPTS:
+        return "₀" if character in spellings.SUBSCRIPTS else "⁰"
+    return "a" if character.isalpha() else character
+
+
+def _mapped(text: str, change: Any) -> str:
+    return text if text.isascii() else text.translate({ord(c): change(c) for c in set(text) if not c.isascii()})
+
+
+class _Scanner:
+    def __init__(self, text: str, declared: Collection[str]) -> None:
+        self.text = text
+        self.plain = _mapped(text, _plain)
+        self.shape = _mapped(self.plain, _shape)
+        self.declared = declared
+        self.latex = is_latex(text)
+        self.spreadsheet = is_spreadsheet(text)
+        self.tokens: list[Node] = []
+        self.notes: list[str] = []
+        self.environments: list[str] = []
+
+    def run(self, position: int, stop: int) -> None:
+        while position < stop:
+            match = _LEXEME.match(self.shape, position, stop)
+            assert match is not None
+            position = getattr(self, f"_{match.lastgroup}")(position, match.end())
+
+    def emit(self, type: str, value: Any, start: int, end: int) -> int:
+        if type != "SKIP":
+            self.tokens.append(Node(type, value, self.text, start, end))
+        return end
+
+    def error(self, reason: str, position: int) -> TextError:
+        return TextError(reason, self.text, position)
+
+    def ahead(self, pattern: str, position: int) -> str | None:
+        match = re.compile(pattern).match(self.shape, position)
+        return None if match is None else self.plain[position : match.end()]
+
+    def follows(self, *types: str) -> bool:
+        return bool(self.tokens) and self.tokens[-1].type in types
+
+    def _space(self, start: int, end: int) -> int:
+        return end
+
+    _comment = _space
+
+    def _newline(self, start: int, end: int) -> int:
+        return self.emit("BREAK", "gap", start, end)
+
+    def _phrase(self, start: int, end: int) -> int:
+        return self.emit("COMMA", "for" if self.plain[start] == "f" else "where", start, end)
+
+    def _number(self, start: int, end: int) -> int:
+        typed = self.plain[start:end]
+        if self.latex and len(typed.rstrip(".")) > 1 and self.tokens and self.tokens[-1].is_a("POWER", "latex"):
+            raise self._bare_script("^", typed, start)
+        if re.fullmatch(r"[1-9][0-9]*\{,\}[0-9]{3}", typed):
+            readings = typed.replace("{,}", ""), typed.replace("{,}", ".")
+            raise Node("NUMBER", None, self.text, start, end).ambiguity(*readings)
+        digits, _, exponent = typed.replace("{,}", ".").replace("\\,", "").lower().partition("e")
+        if len(exponent) > 9 or len(digits.replace(".", "")) + abs(int(exponent or 0)) > MAX_DIGITS:
+            raise self.error(f"This number is too large: the limit is {MAX_DIGITS:,} digits.", start)
+        value = int(digits) if digits.isdigit() and not exponent else Fraction(f"{digits}e{exponent or 0}")
+        return self.emit("NUMBER", value, start, end)
+
+    def _bare_script(self, sign: str, typed: str, start: int) -> TextError:
+        return self.error(
+            f"This is ambiguous: LaTeX reads {sign}{typed} as {sign}{{{typed[0]}}} followed by {typed[1:]}. "
+            f"Did you mean {sign}{{{typed}}}? Add the braces.",
+            start,
+        )
+
+    def _word(self, start: int, end: int) -> int:
+        word = self.plain[start:end]
+        if self.declared and (after := self._declared_name(start)):
+            return after
+        if self.shape[end : end + 1] in (".", "_") and (after := self._compound_word(start)):
+            return after
+        if self._known_word(word, start, end):
+            return end
+        if self.latex:
+            return self._letters(start, end)
+        for piece in _PIECE.finditer(self.shape, start, end):
+            if not self._known_word(self.plain[piece.start() : piece.end()], *piece.span()):
+                self.emit("NAME", self.plain[piece.start() : piece.end()], *piece.span())
+        return end
+
+    def _declared_name(self, start: int) -> int | None:
+        match = _IDENTIFIER.match(self.shape, start)
+        assert match is not None
+        word = self.plain[start : match.end()].replace("\\", "")
+        is_call = word.lower() in FUNCTIONS and self.shape.startswith("(", match.end())
+        return self.emit("NAME", word, *match.span()) if word in self.declared and not is_call else None
+
+    def _compound_word(self, start: int) -> int | None:
+        """np.sqrt, geometric_mean, and max_speed, which is no maximum."""
+        dotted = self.ahead(r"[A-Za-z]+(?:\.[A-Za-z][A-Za-z0-9_]*)+", start)
+        if dotted and not self.latex:
+            module, _, member = dotted.rpartition(".")
+            meaning = spellings.MODULE_MEMBERS.get(member.lower()) or ("FUNCTION", FUNCTIONS.get(member.lower()))
+            if module not in spellings.MODULES or meaning[1] is None:
+                raise self.error(f"Unknown function {dotted}. A formula is not run as Python.", start)
+            return self.emit(*meaning, start, start + len(dotted))
+        joined = self.ahead(r"[A-Za-z]+_[A-Za-z]{2,}", start)
+        if joined is None or self.latex:
+            return None
+        if joined.lower() in FUNCTIONS:
+            return self.emit("FUNCTION", FUNCTIONS[joined.lower()], start, start + len(joined))
+        stem = joined.partition("_")[0]
+        return self.emit("NAME", stem, start, start + len(stem))
+
+    def _known_word(self, word: str, start: int, end: int) -> bool:
+        if word in KEYWORDS:
+            self.emit(*KEYWORDS[word], start, end)
+        elif function := FUNCTIONS.get(word.lower()) or spellings.CAPITALISED_CALLS.get(word):
+            # A spreadsheet's LOG has base 10, and Mathematica's takes the base first: so the spelling is kept.
+            is_decimal = word == "LOG" or (self.spreadsheet and word.lower() == "log")
+            self.emit("FUNCTION", "log10" if is_decimal else function, start, end)
+        elif word.rstrip("0123456789") in GREEK_NAMES or (
+            self.latex and len(word) > 3 and word.lower() in spellings.LAWS
+        ):
+            self.emit("NAME", word, start, end)
+        else:
+            return False
+        return True
+
+    def _letters(self, start: int, end: int) -> int:
+        """In LaTeX each letter is a name."""
+        run = self.ahead("[A-Za-z]+", start) or ""
+        if len(run) > 2 and not self.follows("POWER"):
+            if f"\\{run}" in SIGNS:
+                raise self.error(f"Did you mean \\{run}, with one backslash?", start)
+            if self.ahead(r"(?:\\left)?(?:\(|\\\{)", start + len(run)) and get_close_matches(
+                run, FUNCTIONS, cutoff=0.65
+            ):
+                return self.emit("NAME", run, start, start + len(run))
+            self.notes.append(f"As in LaTeX, {run[:20]} is read as a product of letters; \\mathrm{{…}} makes one name.")
+        last = start + len(run) - 1
+        for position in range(start, last):
+            self.emit("NAME", self.plain[position], position, position + 1)
+        name = self.ahead("[A-Za-z][0-9]*", last) or ""
+        return self.emit("NAME", name, last, last + len(name))
+
+    def _greek(self, start: int, end: int) -> int:
+        return self.emit("NAME", GREEK[self.plain[start]] + self.plain[start + 1 : end], start, end)
+
+    def _underscore(self, start: int, end: int) -> int:
+        if not self.tokens or self.ahead("_", end):
+            raise self.error("Unexpected '_': a name starts with a letter. A formula is not run as Python.", start)
+        if self.ahead(r"(?:Real)?\s*[,\])]", end) is not None:  # Mathematica's f[x_, y_]
+            return end + len(self.ahead("(?:Real)?", end) or "")
+        if part := self.ahead(r"\+|\{\s*\+\s*\}", end):
+            return self._positive_part(start, end + len(part))
+        self.emit("_SUB", "_", start, end)
+        if digits := self.ahead("[0-9]{1,9}", end):
+            if self.latex and len(digits) > 1:
+                raise self._bare_script("_", digits, end)
+            return self.emit("NUMBER", int(digits), end, end + len(digits))
+        # In w_ix_i, the subscript is i alone.
+        word = self.ahead("[A-Za-z]" if self.latex else r"[ijk](?=[A-Za-z]_[ijk]\b)|[A-Za-z]+[0-9]*", end)
+        word = word or self.ahead(r"\{[A-Za-z]+\}", end)
+        return self.emit("NAME", word.strip("{}"), end, end + len(word)) if word else end
+
+    def _positive_part(self, start: int, end: int) -> int:
+        self.emit("_SUB", "_", start, end)
+        return self.emit("CONSTANT", "+", start, end)
+
+    def _script(self, start: int, end: int) -> int:
+        """A run of Unicode subscripts or superscripts, read as _{…} or ^{…}."""
+        inner = unicodedata.normalize("NFKC", self.plain[start:end]).replace("ᐟ", "/").replace("ɑ", "α")
+        if inner == "+":
+            return self._positive_part(start, end)
+        is_lowered = self.shape[start] == "₀"
+        self.emit("_SUB" if is_lowered else "POWER", "script", start, start)
+        self.emit("OPEN", "{", start, start)
+        try:
+            tokens, _ = scan(inner)
+        except TextError as error:
+            raise self.error(error.reason, start + error.position) from None
+        for token in tokens:
+            self.emit(token.type, token.value, start + token.start, start + token.end)
+        return self.emit("CLOSE", "}", end, end)
+
+    def _named_character(self, start: int, end: int) -> int:
+        name = self.plain[start + 2 : end - 1]
+        if name in spellings.MATHEMATICA_SIGNS:
+            return self.emit(*SIGNS[spellings.MATHEMATICA_SIGNS[name]], start, end)
+        letter = name.removeprefix("Capital") if name.startswith("Capital") else name.removeprefix("Curly").lower()
+        if letter not in GREEK_NAMES:
+            raise self.error(f"Unknown character \\[{name}].", start)
+        return self._numbered_name(letter, start, end)
+
+    def _numbered_name(self, stem: str, start: int, end: int) -> int:
+        digits = "" if self.follows("FRAC") else self.ahead("[0-9]*", end) or ""
+        return self.emit("NAME", stem + digits, start, end + len(digits))
+
+    def _sign(self, start: int, end: int) -> int:
+        sign = self.plain[start:end]
+        if sign in _SPECIAL_SIGNS and (after := self._special_sign(sign, start, end)):
+            return after
+        if sign in SIGNS:
+            return self.emit(*SIGNS[sign], start, end)
+        if sign in spellings.VULGAR_FRACTIONS:
+            value = Fraction(unicodedata.normalize("NFKC", sign).replace("⁄", "/"))
+            return self.emit("NUMBER", value, start, end)
+        shown = f"'{sign}'" if sign.isprintable() else f"U+{ord(sign[-1]):04X}"
+        raise self.error(f"Unexpected character {shown}: it has no meaning in a formula.", start)
+
+    def _special_sign(self, sign: str, start: int, end: int) -> int | None:
+        """Reads a sign whose meaning depends on what is around it, or declines."""
+        touches = bool(self.tokens) and self.tokens[-1].end == start
+        match sign:
+            case "^":
+                if part := self.ahead(r"\{\s*\+\s*\}|\+(?![A-Za-z0-9(.])", end):
+                    return self._positive_part(start, end + len(part))
+                dialect = "latex" if self.latex else "spreadsheet" if self.spreadsheet else "^"
+                return self.emit("POWER", dialect, start, end)
+            case "[" if touches and self.follows("NAME", "CLOSE"):
+                return self._index(start)
+            case "%" if (
+                (self.latex and not (touches and self.follows("NUMBER"))) or not self.tokens or self.follows("BREAK")
+            ):
+                return end + len(self.ahead(r"[^\n]*", end) or "")
+            case "~" if self.latex and not self.ahead(r"\s*(?i:uniform|beta|triangular|bernoulli)", end):
+                return end
+            case "..." if touches and self.follows("NUMBER") and self.ahead("[A-Za-z0-9]", end):
+                return self.emit("_RANGE", "..", start, end)
+            case "$" if cell := self.spreadsheet and self.follows("NAME") and touches and self.ahead("[0-9]{1,9}", end):
+                column = self.tokens.pop()
+                return self.emit("NAME", joined_name(column.value, [cell]), column.start, end + len(cell))
+            case "\\\\":
+                return self.emit("BREAK", "row", start, end + len(self.ahead(r"(?:\[[-0-9. ]+[a-z]{2}\])?", end) or ""))
+            case "&" if self.environments and self.environments[-1] not in _CASES:
+                return end
+            case "=" if not self.tokens and self.spreadsheet:
+                return end
+        return None
+
+    def _index(self, start: int) -> int | None:
+        """x[1], x[i + 1] and x[[1]], but not w[x1 + x2]."""
+        match = _INDEX.match(self.shape, start)
+        if match is None or (self.follows("CLOSE") and self.tokens[-1].value != "]"):
+            return None
+        inside = self.plain[match.start(2) : match.end(2)]
+        if inside in ("x", "y", "z") or (self.latex and inside.isalpha() and inside not in "ijkn"):
+            return None
+        self.emit("INDEX", "[", start, match.start(2))
+        self.run(*match.span(2))
+        return self.emit("CLOSE", "]", match.end(2), match.end())
+
+    def _command(self, start: int, end: int) -> int:
+        name = self.plain[start + 1 : end]
+        braced = _BRACED.match(self.plain, end)
+        if name in ("left", "right") and (dot := self.ahead(r"\s*\.", end)):
+            return end + len(dot)
+        if name in ("mathbb", "mathbf", "mathds") and (one := self.ahead(r"\s*(?:\{1\}|1)", end)):
+            return self.emit("FUNCTION", "indicator", start, end + len(one))
+        if name in spellings.ACCENTS:
+            return self._accented(spellings.ACCENTS[name], start, end)
+        if name == "sqrt" and self.ahead(r"\s*\[", end):
+            return self.emit("ROOT", name, start, end)
+        if name in ("Sigma", "Pi") and self.ahead(r"_\{?[ijk]", end):
+            return self.emit("OPERATOR", "sum" if name == "Sigma" else "prod", start, end)
+        if name.removeprefix("var") in GREEK_NAMES:
+            return self._numbered_name(name.removeprefix("var"), start, end)
+        if braced and (after := self._command_with_argument(name, start, braced)):
+            return after
+        if meaning := SIGNS.get(f"\\{name}"):
+            self.emit(*meaning, start, end)
+            return self._bare_arguments(end) if meaning[0] == "FRAC" else end
+        if name in FUNCTIONS:
+            return self.emit("FUNCTION", FUNCTIONS[name], start, end)
+        known = [*GREEK_NAMES, *FUNCTIONS, *(sign[1:] for sign in SIGNS if sign.startswith("\\"))]
+        advice = "".join(f" Did you mean \\{close}?" for close in get_close_matches(name[:40], known, 1, 0.7))
+        raise self.error(f"Unknown LaTeX command \\{name[:40]}.{advice}", start)
+
+    def _command_with_argument(self, name: str, start: int, braced: re.Match[str]) -> int | None:
+        content, end = braced[1].strip(), braced.end()
+        if name in ("label", "tag", "hspace", "phantom", "vphantom", "hphantom"):
+            return end
+        if name in ("begin", "end"):
+            return self._environment(name, content.rstrip("*"), start, end)
+        if name not in (*spellings.TEXT_COMMANDS, "operatorname", "mathbf", "mathcal", "boldsymbol", "bm", "vec"):
+            return None
+        if content == "e" and name == "mathrm":
+            return self.emit("CONSTANT", "e", start, end)
+        first, latex = len(self.tokens), self.latex
+        self.latex = False
+        self.run(*braced.span(1))
+        self.latex = latex
+        words = self.tokens[first:]
+        if len(words) > 1 and all(word.type == "NAME" for word in words):
+            del self.tokens[first:]
+            self.emit("NAME", "_".join(word.value for word in words), start, end)
+        elif len(words) == 1:
+            words[0].start, words[0].end = start, end
+        return end
+
+    def _environment(self, command: str, name: str, start: int, end: int) -> int:
+        if command == "begin":
+            self.environments.append(name)
+            columns = self.ahead(r"\s*\{[lcr |]+\}", end) if name == "array" else None
+            if name == "array" and self.tokens and self.tokens[-1].is_a("OPEN", "{"):
+                start = self.tokens.pop().start  # the brace that is only drawn
+            return self.emit("CASES" if name in _CASES else "SKIP", "cases", start, end + len(columns or ""))
+        if not self.environments or self.environments.pop() != name:
+            raise self.error(f"This \\end{{{name}}} is unmatched: it has no \\begin{{{name}}}.", start)
+        return self.emit("CLOSE" if name in _CASES else "SKIP", "cases", start, end)
+
+    def _accented(self, accent: str, start: int, end: int) -> int:
+        """\\bar{w} is the name wbar."""
+        argument = self.ahead(r"\s*(?:\{\s*(?:\\?[A-Za-z]+|α)\s*\}|\\[A-Za-z]+|[A-Za-zα])", end)
+        if argument is None:
+            raise self.error("An accent can only stand on a letter.", start)
+        letter = argument.strip("{}\\ \t\n").removeprefix("var")
+        return self.emit("NAME", GREEK.get(letter, letter) + accent, start, end + len(argument))
+
+    def _bare_arguments(self, position: int) -> int:
+        """\\frac12 takes one character for each argument."""
+        for _ in range(2):
+            if not (argument := self.ahead(r"\s*[A-Za-z0-9]", position)):
+                break
+            position += len(argument)
+            kind, value = ("NUMBER", int(argument)) if argument[-1].isdigit() else ("NAME", argument[-1])
+            self.emit(kind, value, position - 1, position)
+        return position
+
+
+_SPECIAL_SIGNS = frozenset(("^", "[", "%", "~", "...", "$", "\\\\", "&", "="))

@@ -1,0 +1,110 @@
+"""SymPy's arithmetic, which refuses a number that is too large before it computes it, and one that is not real."""
+
+from collections.abc import Iterable
+from math import log10
+
+import sympy as sp
+from sympy import Add, Expr, Mul, Pow, S
+
+from symimp.errors import DomainError
+from symimp.limits import MAX_DIGITS
+
+# SymPy looks for factors under a root, which takes seconds on longer numbers.
+MAX_DIGITS_UNDER_ROOT = 300
+_LARGEST = 10**MAX_DIGITS
+_TOO_LARGE = f"This number is too large: the limit is {MAX_DIGITS:,} digits."
+
+
+def bounded(number: Expr) -> Expr:
+    if number.is_Rational and (abs(number.p) >= _LARGEST or number.q >= _LARGEST):
+        raise DomainError(_TOO_LARGE)
+    return number
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    terms = list(terms)
+    coefficients: dict[Expr, Expr] = {}
+    for term in (part for whole in terms for part in Add.make_args(whole)):
+        number, rest = term.as_coeff_Mul()
+        coefficients[rest] = bounded(coefficients[rest] + number) if rest in coefficients else number
+    return Add(*terms)
+
+
+def product(factors: Iterable[Expr]) -> Expr:
+    factors = list(factors)
+    coefficient, radicands = S.One, 0.0
+    for factor in (part for whole in factors for part in Mul.make_args(whole)):
+        if factor.is_Number:
+            coefficient = bounded(coefficient * factor)
+        elif factor.is_Pow and factor.base.is_Rational and factor.exp.is_Rational:
+            radicands += _digits(factor.base)
+    _require_small_root(radicands)
+    result = Mul(*factors)
+    if result.is_Add:  # the coefficient was multiplied in
+        for term in result.args:
+            bounded(term.as_coeff_Mul()[0])
+    return result
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if base.is_Symbol and exponent.is_Atom:
+        return Pow(base, exponent)
+    if base is S.Exp1:
+        return exponential(sp.exp, exponent)
+    if base is S.Zero and exponent.is_negative:
+        raise DomainError("This divides by zero.")
+    times = _reach(exponent)
+    for factor in Mul.make_args(base):
+        inner, inner_exponent = factor.as_base_exp()
+        if inner.is_number:
+            _require_digits(_digits(inner) * _reach(inner_exponent), times)
+            if inner.is_Rational and not exponent.is_Integer:
+                _require_small_root(_digits(inner))
+        elif inner_exponent.is_Rational and exponent.is_Rational:
+            bounded(inner_exponent * exponent)
+    return real(Pow(base, exponent))
+
+
+def exponential(function: type[sp.Function], argument: Expr) -> Expr:
+    """exp and its kin. SymPy turns exp(k*log(b)) into b**k at once."""
+    for term in Add.make_args(argument):
+        if term.is_number:
+            _require_digits(log10(sp.E), _reach(term))
+        for logarithm in (factor for factor in Mul.make_args(term) if isinstance(factor, sp.log)):
+            power(logarithm.args[0], term / logarithm)
+    return function(argument)
+
+
+def real(value: Expr) -> Expr:
+    if value.is_Rational:
+        return value
+    if value is S.NaN or S.ComplexInfinity in Mul.make_args(value):
+        raise DomainError("This has no finite value.")
+    if S.ImaginaryUnit in Mul.make_args(value) or (value.is_number and value.is_extended_real is False):
+        raise DomainError("This is not a real number.")
+    return value
+
+
+def _digits(number: Expr) -> float:
+    """How many digits each further factor of this number adds."""
+    if number.is_Rational:
+        return log10(max(abs(number.p), number.q))
+    size = abs(number.evalf(15))
+    return abs(float(sp.log(size))) * log10(sp.E) if size.is_Float and size else 0.0
+
+
+def _reach(exponent: Expr) -> float:
+    """The size of an exponent while its symbols are about 1."""
+    numbers = (term if term.is_number else term.as_coeff_Mul()[0] for term in Add.make_args(exponent))
+    sizes = (abs(number if number.is_Rational else number.evalf(15)) for number in numbers)
+    return sum(float(min(size, 10**300)) for size in sizes if size.is_Number and size.is_finite)
+
+
+def _require_digits(each: float, times: float) -> None:
+    if each * times >= MAX_DIGITS:
+        raise DomainError(_TOO_LARGE)
+
+
+def _require_small_root(digits: float) -> None:
+    if digits > MAX_DIGITS_UNDER_ROOT:
+        raise DomainError(f"The number under this root is too large: the limit is {MAX_DIGITS_UNDER_ROOT} digits.")

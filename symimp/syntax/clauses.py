@@ -1,0 +1,242 @@
+"""Reads the clauses of a model, and the values and assumptions given beside it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+import sympy as sp
+from sympy import Basic, Expr, Integer, S, Symbol
+
+from symimp.algebra.names import natural_key
+from symimp.errors import DomainError
+from symimp.model.laws import Bernoulli, Beta, Law, Triangular, Uniform
+from symimp.parsing.families import limits_of
+from symimp.parsing.node import Node, split_name
+from symimp.parsing.spellings import LAWS
+from symimp.syntax.conditions import interval_of, relations_of
+from symimp.syntax.draft import Draft
+from symimp.syntax.evaluator import Evaluator
+from symimp.syntax.general_form import index_of
+from symimp.syntax.vocabulary import Definition, Vocabulary, unknown_name
+
+_LAWS: dict[str, tuple[type[Law], str]] = {
+    "uniform": (Uniform, "low, high"),
+    "beta": (Beta, "a, b"),
+    "triangular": (Triangular, "low, mode, high"),
+    "bernoulli": (Bernoulli, "p"),
+}
+
+
+def take_settings(vocabulary: Vocabulary, settings: Iterable[Node]) -> None:
+    for setting in settings:
+        if not setting.is_a("relation", ("=",)):
+            raise setting.error("A value is set as name=value, such as a=1/2. For a relation, use --assume.")
+        name, value = setting.children
+        for target in name.children if name.type == "bracket" else [name]:
+            if vocabulary.fixed_name(target) in vocabulary.agents:
+                raise target.error(f"{target.typed} is an agent, so it cannot be given a value.")
+            if not vocabulary.define(target, value):
+                raise setting.error(
+                    f"Cannot set {target.typed}: it must be a name that has no value yet, and no range."
+                )
+
+
+def take_definitions(vocabulary: Vocabulary, clauses: Iterable[Node]) -> list[Node]:
+    """Learns the clauses that are definitions, and returns the others."""
+    others = []
+    for clause in clauses:
+        if clause.type == "relation" and set(clause.value) == {"="}:
+            *names, body = clause.children
+            undefined = [name for name in names if not vocabulary.define(name, body)]
+            others += [clause.recast("relation", ("=",), (name, body)) for name in undefined]
+        else:
+            others.append(clause)
+    return others
+
+
+def law_of(evaluator: Evaluator, node: Node) -> Law:
+    name, arguments = (node.children[0], node.children[1]) if node.type == "apply" else (node, None)
+    found = LAWS.get(name.value.lower()) if name.type == "NAME" else None
+    if found is None or (arguments and arguments.type != "bracket"):
+        known = ", ".join(f"{law}({parameters})" for law, (_, parameters) in _LAWS.items())
+        raise node.error(f"Unknown law {name.typed}. The laws are {known}.")
+    kind, parameters = _LAWS[found]
+    values = evaluator.items(arguments) if arguments else []
+    if len(values) != len(parameters.split()) or not all(isinstance(value, Expr) for value in values):
+        raise node.error(f"This law takes the arguments {found}({parameters}).")
+    if any(evaluator.agents_in(value) or value.has(S.Infinity, S.NegativeInfinity) for value in values):
+        raise node.error("The arguments of a law must be finite, and cannot depend on an agent.")
+    return kind(*values)
+
+
+class ClauseReader:
+    """Adds relations, intervals and laws to a draft."""
+
+    def __init__(self, evaluator: Evaluator, draft: Draft) -> None:
+        self.evaluator = evaluator
+        self.vocabulary = evaluator.vocabulary
+        self.draft = draft
+        self.is_general = not isinstance(draft.agents, tuple)
+        self.agents = frozenset(() if self.is_general else draft.agents)
+        self.has_settings = False
+
+    def read(self, clauses: Sequence[Node]) -> None:
+        for clause in clauses:
+            if not self._is_quantifier(clause):
+                for scope in self._scopes(clause):
+                    with self.evaluator.binding(scope):
+                        self._read(clause)
+
+    def _is_quantifier(self, clause: Node) -> bool:
+        """The "for all i" or "i = 1, …, n" after a relation, which holds for all i anyway."""
+        if clause.type == "NAME":
+            return clause.value in self.vocabulary.indices
+        limits = limits_of(clause)
+        if limits is None or limits.index not in self.vocabulary.indices or limits.index in self.evaluator.symbols:
+            return False
+        if not limits.low.is_a("NUMBER", 1) or not (
+            limits.high.type == "NAME" or limits.high.is_a("NUMBER", len(self.agents))
+        ):
+            raise clause.error("A clause with an index holds for all agents. For some of them, name each one.")
+        return True
+
+    def _scopes(self, clause: Node) -> Iterator[dict[str, Expr]]:
+        free = self.vocabulary.free_indices(clause)
+        if self.is_general and free:
+            if len(free) > 1:
+                raise clause.error("For any number of agents, a clause can have one index. Give n a value: --set n=4.")
+            yield dict.fromkeys(free, index_of(self.draft.function))
+            return
+        ranges = [self._numbers(stem) for stem in free.values()]
+        for numbers in product(*ranges):
+            self.evaluator.charge(clause, 5 * len(free))
+            yield dict(zip(free, map(Integer, numbers), strict=True))
+
+    def _numbers(self, stem: str) -> list[int]:
+        names = map(split_name, (*self.evaluator.symbols, *self.vocabulary.definitions))
+        found = sorted({number for known, number in names if known == stem and number is not None})
+        return found if found and stem not in self.vocabulary.rules else list(range(1, len(self.agents) + 1))
+
+    def _read(self, clause: Node) -> None:
+        if clause.is_a("call", "eq", "ne", "not"):
+            self._relate(clause, [self.evaluator.condition(clause)])
+            return
+        if clause.type != "relation":
+            advice = (
+                "Assumptions hold together; 'or' cannot join them."
+                if clause.is_a("call", "or")
+                else "A clause is a relation (0 < w < 1), a definition (w2 = 1 - w1), an interval (x1 in 0..10) or a law (x1 ~ beta(2, 1))."
+            )
+            raise clause.error(f"Cannot read this clause. {advice}")
+        subject, *rest = clause.children
+        if clause.value == ("~",):
+            self._give(self.draft.laws, subject, law_of(self.evaluator, rest[0]), "law")
+        elif clause.value == ("in",) and self._are_agents(subject) and (interval := interval_of(rest[0])):
+            self._give_interval(subject, *interval[:2])
+        elif len(rest) == 2 and set(clause.value) <= {"<", "<="} and self._are_agents(rest[0]):
+            self._give_interval(rest[0], subject, rest[1])
+        else:
+            self._relate(clause, relations_of(self.evaluator, self._spread(clause)))
+
+    def _spread(self, relation: Node) -> Node:
+        """For any number of agents, "w_1, …, w_n > 0" as "w_i > 0"."""
+        sides = [
+            side.children[0] if side.type == "bracket" and len(side.children) == 1 else side
+            for side in relation.children
+        ]
+        if not (self.is_general and any(side.type == "family" for side in sides)):
+            return relation
+        members = [side.recast("known", self._subjects(side)[0]) if side.type == "family" else side for side in sides]
+        return relation.recast("relation", relation.value, members)
+
+    def _subjects(self, node: Node) -> list[Expr]:
+        if node.is_a("NAME", self.vocabulary.stem) and self.agents:
+            return sorted(self.agents, key=natural_key)
+        members = self.evaluator.items(node)
+        return [
+            m if isinstance(m, Expr) else m.term.xreplace({m.limits[0]: index_of(self.draft.function)}) for m in members
+        ]
+
+    def _are_agents(self, node: Node) -> bool:
+        return any(map(self.evaluator.is_agent, self._subjects(node)))
+
+    def _give_interval(self, subject: Node, *ends: Node) -> None:
+        worst, best = map(self.evaluator.value, ends)
+        if any(self.evaluator.agents_in(end) for end in (worst, best)):
+            raise subject.error("The interval of an agent cannot depend on an agent.")
+        self._give(self.draft.intervals, subject, (worst, best), "interval")
+
+    def _give(self, given: dict[Expr, object], subject: Node, value: object, kind: str) -> None:
+        for agent in self._subjects(subject):
+            if self.is_general and not (agent.is_Indexed and agent == self.draft.agents[index_of(self.draft.function)]):
+                raise subject.error(f"For any number of agents, all have one {kind}: write {self.draft.agents}[i].")
+            if not self.is_general and agent not in self.agents:
+                raise unknown_name(subject, str(agent), map(str, self.draft.agents), "agent")
+            if given.setdefault(agent, value) != value:
+                raise subject.error(f"{agent} is given more than one {kind}.")
+
+    def _relate(self, clause: Node, relations: Iterable[Basic]) -> None:
+        for relation in relations:
+            if relation is S.false:
+                values = (
+                    "The values given contradict"
+                    if any(node.type in ("NAME", "indexed") for node in clause.walk())
+                    else "No value satisfies"
+                )
+                raise clause.error(f"{values} the assumption {clause.typed}.")
+            if agents := self.evaluator.agents_in(relation):
+                if relation in (sp.Ge(agents[0], 0, evaluate=False), sp.Le(agents[0], 1, evaluate=False)):
+                    continue
+                raise clause.error(
+                    f"An assumption is about parameters, but {agents[0]} is an agent. "
+                    f"To give its interval, write {agents[0]} in 0..10."
+                )
+            if not (relation.is_Relational or relation is S.true):
+                raise clause.error("Assumptions hold together; 'or' cannot join them.")
+            if relation is not S.true:
+                self.draft.relations.setdefault(relation, clause.typed)
+
+
+def parameters_of(draft: Draft) -> set[Symbol]:
+    """The symbols that f, the intervals and the laws depend on."""
+    parts = [draft.function, *(end for ends in draft.intervals.values() for end in ends), *draft.laws.values()]
+    return set().union(*(part.free_symbols for part in parts))
+
+
+def require_used(evaluator: Evaluator, draft: Draft, settings: Sequence[Node]) -> None:
+    """Refuses a set value that the model has no use for, and notes such a definition."""
+    words = evaluator.vocabulary
+    texts = {id(setting.text) for setting in settings}
+    members = {
+        f"{stem}{k}": stem for stem, listed in words.lists.items() for k in range(1, len(listed.body.children) + 1)
+    }
+    for name, definition in (*words.definitions.items(), *words.rules.items()):
+        is_set = id(definition.place.text) in texts
+        if definition in evaluator.used or (name in members and words.lists[members[name]] in evaluator.used):
+            continue
+        if not isinstance(draft.agents, tuple) and split_name(name)[0] in evaluator.indexed:
+            raise definition.place.error(f"{name} can have a value of its own only when n has one: --set n=4.")
+        if name in members and _is_partly_used(evaluator, members[name]):
+            raise _wrong_length(members[name], words.lists[members[name]], "more")
+        if is_set:
+            known = [
+                known
+                for known in (*evaluator.symbols, *evaluator.indexed)
+                if not words.is_agent(known) and known != words.stem
+            ]
+            raise unknown_name(definition.place, members.get(name, name), sorted(known, key=natural_key))
+        if name not in words.sizes:
+            draft.notes.append(f"{members.get(name, name)} is defined, but f does not use it.")
+    for name in evaluator.symbols:
+        if (stem := split_name(name)[0]) in words.lists:
+            raise _wrong_length(stem, words.lists[stem], "fewer")
+
+
+def _is_partly_used(evaluator: Evaluator, stem: str) -> bool:
+    return evaluator.vocabulary.definitions[f"{stem}1"] in evaluator.used
+
+
+def _wrong_length(stem: str, listed: Definition, comparison: str) -> DomainError:
+    count = len(listed.body.children)
+    return listed.body.error(
+        f"This list has the wrong length: {count} values for {stem} are {comparison} than the model has."
+    )

@@ -1,0 +1,198 @@
+"""Finds the expressions in the parameters whose sign a function needs, to be increasing or to be real."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+from sympy import Add, Basic, Expr, Mul, S
+
+from symimp.functions.family import Family
+from symimp.functions.nodes import Aggregate
+from symimp.functions.order import OWA, Choquet, Kth, WeightedMedian
+from symimp.functions.other import Dual, Multilinear, PowerMean
+
+
+@dataclass
+class Needs:
+    """Expressions that should be positive, from the surest to the least sure. Dictionaries stand for ordered sets."""
+
+    weights: dict[Expr, None] = field(default_factory=dict)  # weights, coefficients and exponents
+    denominators: dict[Expr, None] = field(default_factory=dict)
+    levels: dict[Expr, list[Expr]] = field(default_factory=dict)  # constants, with the inputs they are compared to
+    corners: dict[Expr, None] = field(default_factory=dict)  # what stands under a root or a bar, at 0 and at 1
+    doubtful: dict[Expr, None] = field(default_factory=dict)  # coefficients that other terms may make up for
+    nodes: list[Expr] = field(
+        default_factory=list
+    )  # those with a capacity or a rank, which have conditions of their own
+
+
+def needs_of(function: Expr, is_agent: Callable[[Basic], bool]) -> Needs:
+    finder = _Finder(function, is_agent)
+    finder.visit(function)
+    return finder.needs
+
+
+class _Finder:
+    def __init__(self, function: Expr, is_agent: Callable[[Basic], bool]) -> None:
+        self.function = function
+        self.is_agent = is_agent
+        self.needs = Needs()
+        self._varies: dict[Basic, bool] = {}
+
+    def varies(self, expr: Basic) -> bool:
+        """Whether it depends on an agent."""
+        if expr.is_Symbol or not expr.args:
+            return self.is_agent(expr)
+        if expr not in self._varies:
+            self._varies[expr] = any(map(self.varies, expr.args))
+        return self._varies[expr]
+
+    def visit(self, expr: Basic) -> None:
+        if expr.is_Symbol or not expr.args:
+            return
+        if not self.varies(expr):
+            self._constant(expr)
+        elif expr.is_Add:
+            for term in expr.args:
+                self._product(term, expr) if term.is_Mul and self.varies(term) else self.visit(term)
+        elif expr.is_Mul:
+            self._product(expr, expr)
+        elif expr.is_Pow:
+            self._power(*expr.args)
+        elif isinstance(expr, Dual):
+            self.visit(expr.function(*expr.inputs))
+        elif isinstance(expr, Aggregate):
+            self._aggregate(expr)
+        else:
+            self._other(expr)
+
+    def _other(self, expr: Basic) -> None:
+        if isinstance(expr, sp.log):
+            self._corners(expr.args[0])
+        elif isinstance(expr, sp.Abs):
+            self._thresholds(expr.args[0])
+        elif expr.is_Relational:
+            self._compared(expr.args)
+        elif isinstance(expr, sp.Piecewise):
+            self._compared([piece.expr for piece in expr.args], thresholds=False)
+        for arg in expr.args:
+            self.visit(arg)
+
+    def _constant(self, expr: Basic) -> None:
+        """What it takes for an expression in the parameters to be real and finite."""
+        if expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0):
+            self._positive(expr.base, self.needs.denominators if expr.exp.is_negative else self.needs.weights)
+        elif isinstance(expr, sp.log):
+            self._positive(expr.args[0], self.needs.weights)
+        elif not (expr.is_Symbol or isinstance(expr, sp.Piecewise)):
+            for arg in expr.args:
+                self._constant(arg)
+
+    def _positive(self, expr: Expr, found: dict[Expr, None]) -> None:
+        """Each factor of `expr` is to be positive, as it is written."""
+        for factor in Mul.make_args(expr):
+            if factor.is_number:
+                continue
+            self._constant(factor)
+            if factor.is_Pow:
+                if factor.exp.is_Integer and factor.exp > 0 and factor.exp.is_odd:
+                    self._positive(factor.base, found)
+            elif isinstance(factor, sp.Sum | sp.Product):
+                self._positive(factor.function, self.needs.weights)
+            elif isinstance(factor, sp.log):
+                found[factor.args[0] - 1] = None
+            elif isinstance(factor, sp.tanh | sp.atan | sp.sinh | sp.erf):
+                self._positive(factor.args[0], found)
+            elif not isinstance(factor, sp.exp | sp.Abs | sp.cosh | sp.Piecewise):
+                found[factor] = None
+
+    def _product(self, term: Mul, whole: Expr) -> None:
+        varying = [factor for factor in term.args if self.varies(factor)]
+        for factor in term.args:
+            if factor.is_Number or self.varies(factor):
+                continue
+            if not factor.is_Add:
+                self._positive(factor, self.needs.weights)
+                continue
+            if term.args[0].is_negative and factor.as_coeff_Add()[0].is_negative:
+                factor = -factor  # -(w - 1)*x
+            is_sure = self._has_own_agent(term) or self._is_remainder(factor, whole)
+            self._positive(factor, self.needs.weights if is_sure else self.needs.doubtful)
+        for factor in varying:
+            self.visit(factor)
+            if len(varying) > 1:
+                self._corners(factor)
+
+    def _occurrences(self, expr: Expr) -> Counter[Basic]:
+        return Counter(filter(self.is_agent, sp.preorder_traversal(expr)))
+
+    @cached_property
+    def _all_occurrences(self) -> Counter[Basic]:
+        return self._occurrences(self.function)
+
+    def _has_own_agent(self, term: Expr) -> bool:
+        return any(count >= self._all_occurrences[agent] for agent, count in self._occurrences(term).items())
+
+    def _is_remainder(self, factor: Add, whole: Expr) -> bool:
+        """Whether this is the 1 - w to the w of another term."""
+        taken = [-term for term in factor.args if term.could_extract_minus_sign() and not term.is_number]
+        others = {part for term in Add.make_args(whole) if self.varies(term) for part in Mul.make_args(term)}
+        return bool(taken) and all(term.as_coeff_Mul()[1] in others for term in taken)
+
+    def _power(self, base: Expr, exponent: Expr) -> None:
+        if not self.varies(base):
+            self._positive(base, self.needs.weights)
+            rise = self._at(exponent, S.One) - self._at(exponent, S.Zero)
+            if not base.is_number and rise is not S.NaN:
+                self.needs.doubtful[1 - base if rise.could_extract_minus_sign() else base - 1] = None
+        elif not (exponent.is_Integer and exponent > 0):
+            self._corners(base)
+        if not self.varies(exponent):
+            self._positive(exponent, self.needs.weights)
+        self.visit(base)
+        self.visit(exponent)
+
+    def _at(self, expr: Expr, value: Expr) -> Expr:
+        return expr.xreplace(dict.fromkeys(self._occurrences(expr), value))
+
+    def _corners(self, expr: Expr) -> None:
+        if not expr.is_Add or expr.has(Family, sp.Sum, sp.Product, sp.Piecewise, sp.core.function.AppliedUndef):
+            return
+        if all(map(self.is_agent, expr.free_symbols)):
+            return
+        for value in (S.Zero, S.One):
+            corner = self._at(expr, value)
+            is_settled = not any(power.base == 0 for power in corner.atoms(sp.Pow))
+            if is_settled and not corner.is_number and not corner.has(S.NaN, S.ComplexInfinity, Aggregate):
+                self.needs.corners[corner] = None
+
+    def _aggregate(self, node: Aggregate) -> None:
+        if isinstance(node, OWA | WeightedMedian | PowerMean):
+            for weight in node.weights:
+                self._positive(weight.term if isinstance(weight, Family) else weight, self.needs.weights)
+        if isinstance(node, Kth) or hasattr(node, "capacity"):
+            self.needs.nodes.append(node)
+        if not isinstance(node, PowerMean | Multilinear | Choquet):
+            self._compared(node.inputs)
+        for item in node.inputs:
+            self.visit(item)
+
+    def _compared(self, items: Iterable[Expr], thresholds: bool = True) -> None:
+        items = [item.term if isinstance(item, Family) else item for item in items]
+        varying = [item for item in items if self.varies(item)]
+        for item in items:
+            if item.is_Symbol and not self.varies(item):
+                self.needs.levels.setdefault(item, []).extend(varying)
+            elif item.is_Add and not self.varies(item) and not item.is_number:
+                self.needs.doubtful[item] = None
+        for item in varying if thresholds else ():
+            self._thresholds(item)
+
+    def _thresholds(self, expr: Expr) -> None:
+        """The c of max(0, x - c)."""
+        for factor in Mul.make_args(expr):
+            for term in factor.args if factor.is_Add and self.varies(factor) else ():
+                if not self.varies(term) and term.as_coeff_Mul()[1].is_Symbol:
+                    self._positive(term, self.needs.weights)
