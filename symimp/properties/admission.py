@@ -8,10 +8,10 @@ from symimp.model.model import Model
 from symimp.model.signs import Sign
 from symimp.properties.conditions import with_facts
 from symimp.properties.examination import Examination
-from symimp.properties.jumps import STEPPING, jump_on, open_seams
+from symimp.properties.jumps import STEPPING, jump_verdict, open_seams
 from symimp.properties.positivity import vanishes
 from symimp.properties.verdicts import within
-from symimp.properties.witnesses import instances, point_text, relations_text, shortened
+from symimp.properties.wording import Wording, relations_text, shortened
 from symimp.worker.deadline import Deadline
 
 # Seconds for each open-ended step. Even a deadline that has passed leaves the least, as a refusal comes first.
@@ -21,19 +21,19 @@ LEAST_PATIENCE, MOST_PATIENCE = 0.1, 0.25
 def admit(model: Model, *, force: bool, deadline: Deadline) -> tuple[str, ...]:
     """Notes on f. Refuses one that is not real and finite, is constant, or (unless forced) is not monotone."""
     examination = Examination(model, max(LEAST_PATIENCE, min(MOST_PATIENCE, deadline.remaining / 4)))
-    name = model.name
+    name, said = model.name, Wording(model.name).verdict
     if examination.finite.holds is False:
         raise DomainError(
-            f"{name} must be real and finite for all values of its agents, but {examination.finite.detail}."
+            f"{name} must be real and finite for all values of its agents, but {said(examination.finite)}."
         )
     notes, monotone = [], examination.monotone
     if monotone.holds is False:
-        fault = f"{name} is not monotone: {monotone.detail}."
+        fault = f"{name} is not monotone: {said(monotone)}."
         if not force:
             raise DomainError(f"{fault}\n{_advice(examination)}")
         notes.append(f"{fault} The definitions are applied as written, so a measure may be negative.")
     elif monotone.holds is None:
-        notes.append(f"Whether {name} is monotone is undecided: {monotone.detail}.")
+        notes.append(f"Whether {name} is monotone is undecided: {said(monotone)}.")
     if model.unit.has(sp.Piecewise, *STEPPING):
         notes += within(examination.patience, lambda: _jump_notes(examination), [])
     if examination.corners:
@@ -54,10 +54,12 @@ def _advice(examination: Examination) -> str:
 
 def _jump_notes(examination: Examination) -> list[str]:
     model = examination.model
-    seams = open_seams(model.unit, examination.region, examination.agents)
-    for witness in filter(None, (jump_on(instance, seam) for seam in seams for instance in instances(model))):
-        return [f"{model.name} jumps at {point_text(witness.points[0])}; the definitions are applied as written."]
-    return []
+    verdict = jump_verdict(model, open_seams(model.unit, examination.region, examination.agents))
+    if verdict.holds is None:
+        return []
+    return [
+        f"{model.name} is not continuous: {Wording(model.name).verdict(verdict)}. The definitions apply as written."
+    ]
 
 
 def _range_notes(examination: Examination, low: Expr, high: Expr, *, force: bool) -> list[str]:

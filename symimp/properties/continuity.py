@@ -11,20 +11,19 @@ from symimp.model.faces import face
 from symimp.model.signs import Sign
 from symimp.properties.domain import closed_cube, hazards
 from symimp.properties.examination import Examination
-from symimp.properties.jumps import jump_on, open_seams
+from symimp.properties.jumps import NO_JUMP_FOUND, jump_verdict, open_seams
 from symimp.properties.positivity import is_one_sided, sign_over, vanishes
 from symimp.properties.trends import RISING, requirements
 from symimp.properties.verdicts import Verdict, within
-from symimp.properties.witnesses import instances, number_text, parameters_text, point_text, value_at
+from symimp.properties.witnesses import instances, value_at
 
 MAX_FACE_AGENTS = 6
-UNDECIDED = Verdict(None, "no jump was found")
 
 
 def continuity(examination: Examination) -> Verdict:
     if examination.finite.holds is False:
         return examination.finite
-    return within(examination.patience, lambda: _Continuity(examination).verdict(), UNDECIDED)
+    return within(examination.patience, lambda: _Continuity(examination).verdict(), NO_JUMP_FOUND)
 
 
 class _Continuity:
@@ -35,22 +34,14 @@ class _Continuity:
     def verdict(self) -> Verdict:
         f = self._model.unit
         if seams := open_seams(f, self._cube, self._agents):
-            return self._jump(seams)
+            return jump_verdict(self._model, seams)
         if not all(map(self._is_steady, f.atoms(Aggregate))):
-            return UNDECIDED
+            return NO_JUMP_FOUND
         if self._is_plain(f):
             return Verdict(True)
         if not (self._examination.monotone.holds and self._examination.finite.holds) or f.has(sp.Piecewise):
-            return UNDECIDED
+            return NO_JUMP_FOUND
         return Verdict(True) if self._infinities(f) is not None else self._by_faces(f)
-
-    def _jump(self, seams: list[Expr]) -> Verdict:
-        found = (jump_on(instance, seam) for seam in seams for instance in instances(self._model))
-        for witness in filter(None, found):
-            ends = " and ".join(map(number_text, sorted(witness.values)))
-            place = point_text(witness.points[0]) + parameters_text(witness)
-            return Verdict(False, f"it jumps between {ends} at {place}", witness)
-        return UNDECIDED
 
     def _is_steady(self, node: Aggregate) -> bool:
         """Whether the node is continuous wherever its inputs are."""
@@ -99,14 +90,14 @@ class _Continuity:
         """Near a boundary point, a monotone function lies between two iterated limits, which must agree."""
         inside, agents = self._model.inside, [x for x in self._model.symbols if f.has(x)]
         if len(agents) > MAX_FACE_AGENTS or any(inside.sign(power.exp) & Sign.ZERO for power in f.atoms(sp.Pow)):
-            return UNDECIDED
+            return NO_JUMP_FOUND
         for ends in product((None, S.Zero, S.One), repeat=len(agents)):
             zeros, ones = ({x: end for x, end in zip(agents, ends, strict=True) if end == k} for k in (0, 1))
             low, high = face(face(f, zeros, inside), ones, inside), face(face(f, ones, inside), zeros, inside)
             if not vanishes(high - low, inside):
                 return self._gap(zeros | ones, low, high)
             if next(hazards(low, inside, self._agents, thorough=True), None) is not None:
-                return UNDECIDED
+                return NO_JUMP_FOUND
         return Verdict(True)
 
     def _gap(self, ends: dict[sp.Symbol, Expr], low: Expr, high: Expr) -> Verdict:
@@ -114,7 +105,5 @@ class _Continuity:
         for instance in instances(self._model):
             limits = [limit.xreplace(instance.parameters).xreplace(point) for limit in (low, high)]
             if value_at(limits[1] - limits[0], {}):
-                witness = instance.witness(point, values=limits)
-                place = point_text(witness.points[0]) + parameters_text(witness)
-                return Verdict(False, f"it has the limits {limits[0]} and {limits[1]} at {place}", witness)
-        return UNDECIDED
+                return Verdict(False, "it jumps", instance.witness(point, values=limits))
+        return NO_JUMP_FOUND

@@ -16,7 +16,7 @@ from symimp.properties.domain import Hazard, closed_cube, hazards
 from symimp.properties.positivity import vanishes, without_idle_kinks
 from symimp.properties.trends import doubtful_agents
 from symimp.properties.verdicts import Verdict, within
-from symimp.properties.witnesses import Instance, Witness, instances, parameters_text, point_text, values_text
+from symimp.properties.witnesses import Instance, Witness, instances
 
 INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 
@@ -79,7 +79,7 @@ class Examination:
         """Whether f is real and finite on its box."""
         fault = self._infinite_corner() if not self.doubtful else within(self.patience, self._undefined_point, None)
         if fault is not None:
-            return Verdict(False, self._fault_text(fault), fault)
+            return Verdict(False, _fault_reason(fault.values[0]), fault)
         if self.doubtful or self.corners is None:
             closed = hazards(self.model.unit, closed_cube(self.model), self.agents, thorough=True)
             if not within(self.patience / 4, lambda: next(closed, None) is None, False):
@@ -106,7 +106,7 @@ class Examination:
             return Verdict(None, f"no violation at {sum(done.count for done in searches):,} points")
         agent, witness = found
         move = "improves" if any(a.symbol == agent and a.is_scaled for a in self.model.agents) else "rises"
-        return Verdict(False, f"it decreases as {agent} {move}: {values_text(witness, self.model.name)}", witness)
+        return Verdict(False, f"it decreases as {{agent}} {move}", witness)
 
     def instances(self) -> Iterator[Instance]:
         """Parameter values to try, the most suspect first."""
@@ -126,9 +126,12 @@ class Examination:
         found = (undefined_point(instance, self.hazards) for instance in self.instances())
         return next(filter(None, found), None) or self._infinite_corner()
 
-    def _fault_text(self, fault: Witness) -> str:
-        (point,), (value,) = fault.points, fault.values
-        problem = (
-            "diverges to infinity" if value.has(*INFINITIES) else "has no value" if value is S.NaN else "is not real"
-        )
-        return f"it {problem} at {point_text(point)}{parameters_text(fault)}"
+
+def _fault_reason(value: Expr) -> str:
+    return (
+        "it diverges to infinity"
+        if value.has(*INFINITIES)
+        else "it has no value"
+        if value is S.NaN
+        else "it is not real"
+    )

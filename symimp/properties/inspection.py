@@ -23,10 +23,14 @@ PATIENCE = 0.2
 
 @dataclass(frozen=True)
 class Condition:
-    """Given what the user stated, f is simple only if these relations hold; if `exact`, also whenever they do."""
+    """Given what the user stated, f is simple only if these relations hold; if `exact`, also whenever they do.
+
+    `is_relative` says that the user stated anything.
+    """
 
     relations: tuple[Basic, ...]
     exact: bool
+    is_relative: bool
 
 
 @dataclass(frozen=True)
@@ -72,18 +76,21 @@ def _all_of(*verdicts: Verdict) -> bool | None:
 
 def _condition(stated: Model, patience: float) -> Condition:
     """Gathers what is necessary, each round with the help of the last, and then tries to prove it enough."""
+    is_relative = bool(stated.assumptions.relations)
     facts = _domain_needs(Examination(stated, patience))
     for _ in range(2):
         for needs in (monotonicity_needs, _corner_needs):
             model = _restricted(stated, facts)
             if not model.assumptions.consistent:
-                return Condition((sp.false,), exact=True)
+                return Condition((sp.false,), True, is_relative)
             facts += within(patience / 2, partial(needs, model), [])
     model = _restricted(stated, facts)
     if not model.assumptions.consistent:
-        return Condition((sp.false,), exact=True)
+        return Condition((sp.false,), True, is_relative)
     is_enough = within(patience, lambda: _all_of(*_verdicts(Examination(model, patience / 2))), None)
-    return Condition(tuple(fact.relation() for fact in essential(facts, stated.assumptions)), bool(is_enough))
+    return Condition(
+        tuple(fact.relation() for fact in essential(facts, stated.assumptions)), bool(is_enough), is_relative
+    )
 
 
 def _restricted(model: Model, facts: list[Fact]) -> Model:

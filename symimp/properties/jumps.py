@@ -1,20 +1,23 @@
 """Whether the cases of a function meet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import sympy as sp
 from sympy import Expr, Rational, S, Symbol
 
 from symimp.algebra.names import natural_key
 from symimp.model.assumptions import Assumptions
+from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
 from symimp.properties.kinks import narrowed, switch_of
 from symimp.properties.positivity import vanishes
-from symimp.properties.witnesses import Instance, Point, Witness
+from symimp.properties.verdicts import Verdict
+from symimp.properties.witnesses import Instance, Point, Witness, instances
 
 DISTANCES = (Rational(1, 10**30), Rational(1, 10**60))
 STEPPING = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+NO_JUMP_FOUND = Verdict(None, "no jump was found")
 
 
 def open_seams(f: Expr, region: Assumptions, agents: frozenset[Symbol]) -> list[Expr]:
@@ -40,10 +43,15 @@ def _vanishes_on(step: Expr, gap: Expr, edge: Assumptions) -> bool:
     return not settled.has(S.NaN, S.ComplexInfinity) and vanishes(settled, edge)
 
 
-def jump_on(instance: Instance, seam: Expr) -> Witness | None:
-    """A point of the seam, the value there or on one side, and the different limit from the other side."""
-    from symimp.properties.probing import crossings, tidied
+def jump_verdict(model: Model, seams: Sequence[Expr]) -> Verdict:
+    """Refutes continuity if a jump is found on one of the seams."""
+    found = (_jump_on(instance, seam) for seam in seams for instance in instances(model))
+    witness = next(filter(None, found), None)
+    return NO_JUMP_FOUND if witness is None else Verdict(False, "it jumps", witness)
 
+
+def _jump_on(instance: Instance, seam: Expr) -> Witness | None:
+    """A point of the seam, and two different values that f has or approaches there."""
     gap = seam.xreplace(instance.parameters)
     for point in _exact_zeros(instance, gap):
         for agent in sorted(gap.free_symbols, key=natural_key):
@@ -51,6 +59,8 @@ def jump_on(instance: Instance, seam: Expr) -> Witness | None:
                 near, nearest = (point | {agent: point[agent] + side * distance} for distance in DISTANCES)
                 if 0 <= near[agent] <= 1 and (values := _apart(instance, point, near, nearest)):
                     return instance.witness(point, values=values)
+    from symimp.properties.probing import crossings, tidied
+
     for low, high in crossings(instance, gap, 200):
         agent = next(x for x in low if low[x] != high[x])
         if values := _apart(instance, low, high | {agent: high[agent] + DISTANCES[0]}, high):
@@ -67,13 +77,13 @@ def _exact_zeros(instance: Instance, gap: Expr) -> Iterator[Point]:
 
 
 def _apart(instance: Instance, point: Point, near: Point, nearest: Point) -> list[Expr] | None:
-    """The value at the point and the limit, if the values nearby have settled on something else."""
+    """The value at the point and the limit, in order, if the values nearby have settled on something else."""
     value, close, limit = map(instance.value, (point, near, nearest))
     if value is None or close is None or limit is None:
         return None
     if abs(limit - value) <= 10**6 * abs(limit - close) + Rational(1, 10**12):
         return None
-    return [_short(value), _short(limit)]
+    return sorted([_short(value), _short(limit)])
 
 
 def _short(value: Expr) -> Expr:

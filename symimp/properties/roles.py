@@ -16,7 +16,7 @@ from symimp.properties.positivity import vanishes
 from symimp.properties.symmetry import structural_classes
 from symimp.properties.trends import shares_of
 from symimp.properties.verdicts import Verdict, within
-from symimp.properties.witnesses import DIGITS, Point, instances, value_at, values_text
+from symimp.properties.witnesses import DIGITS, Point, instances, value_at
 
 MAX_VERTEX_AGENTS = 10
 MAX_WITNESSED = 12
@@ -44,6 +44,7 @@ class Roles:
     dictator: Symbol | None
     symmetric: tuple[Class, ...]
     nulls_complete: bool
+    dictator_settled: bool
     symmetric_complete: bool
     claims: tuple[tuple[str, Verdict], ...] = ()
 
@@ -83,6 +84,7 @@ class _Casting:
             dictator,
             tuple(sorted((found for found in classes if len(found) > 1), key=lambda found: agents.index(found[0]))),
             nulls_complete,
+            nulls_complete or sum(len(c) for c in active if self._nulls[c].holds is False or marks[c].matters) > 1,
             is_settled and (nulls_complete or not nulls),
             tuple(self._claims()) if is_few else (),
         )
@@ -97,7 +99,8 @@ class _Casting:
         shares = shares_of(self._instances[0].function, self._examination.agents)
         rounds = [_ranked_effects([(c[0], shares.get(c[0], S.Zero)) for c in classes], *solo) for solo in SOLOS]
         return {
-            c: Mark(any(ranks[k] for ranks in rounds), tuple(ranks[k] for ranks in rounds)) for k, c in enumerate(classes)
+            c: Mark(any(ranks[k] for ranks in rounds), tuple(ranks[k] for ranks in rounds))
+            for k, c in enumerate(classes)
         }
 
     def _settle_nulls(self, classes: Sequence[Class]) -> None:
@@ -109,7 +112,7 @@ class _Casting:
         for found in (found for found in classes if found[0] in held):
             changes = (search.find(found[:1], direction) for direction in (1, -1) for search in searches)
             if change := next(filter(None, changes), None):
-                self._nulls[found] = Verdict(False, values_text(change[1], self._model.name), change[1])
+                self._nulls[found] = Verdict(False, "it can change the value", change[1])
             elif self._is_same(self._f.xreplace({found[0]: S.Half})):
                 self._nulls[found] = Verdict(True)
 
@@ -135,7 +138,7 @@ class _Casting:
                 swapped: Point = point | {first: point[second], second: point[first]}
                 if instance.differ(point, swapped):
                     witness = instance.witness(point, swapped)
-                    return Verdict(False, values_text(witness, self._model.name), witness)
+                    return Verdict(False, "exchanging them can change the value", witness)
         return Verdict(self._is_same(self._f.xreplace(swap)) or None)
 
     def _is_same(self, other: Expr) -> bool:

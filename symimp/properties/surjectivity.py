@@ -22,7 +22,7 @@ from symimp.properties.examination import Examination
 from symimp.properties.kinks import cases, innermost_kink, narrowed
 from symimp.properties.positivity import sign_over, vanishes
 from symimp.properties.verdicts import Verdict, within
-from symimp.properties.witnesses import Instance, instances, number_text, parameters_text, value_at, values_text
+from symimp.properties.witnesses import Instance, instances, value_at
 
 MAX_VANISHING_EXPONENTS = 8
 UNDECIDED = Verdict(None, "neither a missing value nor one outside was found")
@@ -91,7 +91,7 @@ def _of_monotone(examination: Examination, continuous: Verdict) -> Verdict:
                 1000
             )
             if 0 <= missed <= 1 and _is_never_zero(f - missed, region, examination):
-                return Verdict(False, f"it never takes the value {number_text(missed)}{parameters_text(jump)}", jump)
+                return Verdict(False, f"it never takes the value {missed}, as it jumps", jump)
     return UNDECIDED
 
 
@@ -101,7 +101,7 @@ def _wrong_corner(model: Model, end: int, value: Expr) -> Verdict:
         if value_at(exact - end, {}):
             witness = instance.witness(dict.fromkeys(model.symbols, S(end)), values=[exact])
             extreme = "greatest" if end else "least"
-            return Verdict(False, f"its {extreme} value is {values_text(witness, model.name)}", witness)
+            return Verdict(False, f"its {extreme} value is not {end}", witness)
     return UNDECIDED
 
 
@@ -137,7 +137,7 @@ def _of_any(examination: Examination, continuous: Verdict) -> Verdict:
         for point in extreme_points(instance, instance.function):
             if _is_outside(instance, point):
                 witness = instance.witness(point)
-                return Verdict(False, f"it leaves [0, 1]: {values_text(witness, model.name)}", witness)
+                return Verdict(False, "it is not always between 0 and 1", witness)
             with suppress(Indeterminate):
                 value = substituted(f, point, model.inside)
                 reached |= {end for end in (0, 1) if vanishes(value - end, model.assumptions)}

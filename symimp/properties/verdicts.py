@@ -15,10 +15,13 @@ Answer = TypeVar("Answer")
 
 @dataclass(frozen=True)
 class Verdict:
-    """`holds` is True if proved for all allowed parameters, False if refuted for some, and None if undecided."""
+    """`holds` is True if proved for all allowed parameters, False if refuted for some, and None if undecided.
+
+    In `reason`, "{agent}" stands for the agent in which the points of the witness differ.
+    """
 
     holds: bool | None
-    detail: str = ""
+    reason: str = ""
     witness: Witness | None = None
 
     @property

@@ -1,13 +1,11 @@
 """Points that show a fault, with the function's values there, and how to say so."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 
 import sympy as sp
-from sympy import Basic, Expr, S, Symbol
+from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symimp.algebra.names import natural_key
@@ -20,8 +18,6 @@ from symimp.numeric.values import evaluate
 DIGITS = 40
 MAX_EXACT_EXPONENT = 200
 MAX_EXACT_LENGTH = 24
-MAX_LISTED = 10
-MAX_LENGTH = 160
 
 Point = dict[Symbol, Expr]
 
@@ -99,54 +95,3 @@ def instances(model: Model, regions: Iterable[Assumptions] = (), count: int = 3)
     for point in points if sources else [{}]:
         chosen = {parameter: point[parameter] for parameter in model.parameters}
         yield Instance(model, chosen | powers, model.unit.xreplace(powers).xreplace(chosen))
-
-
-def values_text(witness: Witness, name: str, joint: str = " but ") -> str:
-    """`f(x1=0) = 1 but f(x1=1) = 0, for a = 2`."""
-    digits = next((d for d in range(4, DIGITS) if len({number_text(v, d) for v in witness.values}) > 1), 4)
-    calls = (
-        f"{name}({point_text(point)}) {'≈' if value.is_Float else '='} {number_text(value, digits)}"
-        for point, value in zip(witness.points, witness.values, strict=True)
-    )
-    return joint.join(calls) + parameters_text(witness)
-
-
-def parameters_text(witness: Witness) -> str:
-    settings = [f"{symbol} = {number_text(value)}" for symbol, value in witness.parameters.items()]
-    return f", for {shortened(', '.join(settings))}" if settings else ""
-
-
-def point_text(point: Point) -> str:
-    if len(point) <= MAX_LISTED:
-        return ", ".join(f"{agent}={number_text(value)}" for agent, value in point.items())
-    usual = Counter(point.values()).most_common(1)[0][0]
-    unusual = [f"{agent}={number_text(value)}" for agent, value in point.items() if value != usual]
-    return ", ".join([*unusual, f"all {'others ' if unusual else ''}at {number_text(usual)}"])
-
-
-def number_text(value: Expr, digits: int = 6) -> str:
-    if value.is_Float:
-        return str(value.evalf(digits))
-    if value.is_Rational and value.q > 8 and 10**15 % value.q == 0 and abs(value) < 10**9:
-        return f"{Decimal(value.p) / Decimal(value.q):f}"
-    return shortened(str(value))
-
-
-def relations_text(relations: Iterable[Basic]) -> str:
-    """The relations as a `where` clause would state them, with both bounds on a term in one chain."""
-    chains: list[list[str]] = []
-    for relation in relations:
-        operator = "=" if isinstance(relation, sp.Eq) else relation.rel_op
-        chain = [str(relation.lhs), operator, str(relation.rhs)]
-        for other in chains:
-            if len(other) == 3 and other[0] == chain[0] and {other[1][0], operator[0]} == {"<", ">"}:
-                (_, above, low), upper = sorted((other, chain), key=lambda parts: parts[1], reverse=True)
-                other[:] = [low, above.replace(">", "<"), *upper]
-                break
-        else:
-            chains.append(chain)
-    return ", ".join(" ".join(chain) for chain in chains)
-
-
-def shortened(text: str) -> str:
-    return text if len(text) <= MAX_LENGTH else text[: MAX_LENGTH - 4].rpartition(" ")[0] + " ..."
