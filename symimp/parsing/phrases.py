@@ -142,6 +142,9 @@ class Phrases(Transformer[Node, Node]):
             return opener.through(closer, "call", "abs", items)
         if len(items) == 1 and items[0].type == "pair" and limits_of(items[0].children[1]):
             items = list(items[0].children)  # {x_i : i ∈ N}
+        limits = limits_of(items[1]) if len(items) == 2 and opener.value != "(" else None
+        if limits and limits.index.isalpha() and limits.index not in ("x", "y", "z"):
+            items = [limits.over(items[0])]
         return opener.through(closer, "bracket", opener.value + closer.value, with_dots_filled(items))
 
     def call(self, parts: list[Node]) -> Node:

@@ -1,5 +1,7 @@
 """How each dialect spells the tokens of the grammar."""
 
+from difflib import get_close_matches
+
 Meaning = tuple[str, str]
 
 
@@ -179,3 +181,11 @@ MATHEMATICA_SIGNS |= {"Times": "*", "And": "&&", "Wedge": "∧", "Vee": "∨", "
 SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ"
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᐟᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵅᵝᵞᵟᶿ"
 VULGAR_FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
+
+
+def close_function(word: str) -> str | None:
+    """The function that `word` may be a slip for."""
+    word = word.lower()
+    alike = [name for name in FUNCTIONS if abs(len(name) - len(word)) <= max(1, len(word) // 4)]
+    shuffled = (name for name in alike if sorted(name) == sorted(word))
+    return next(shuffled, None) or next(iter(get_close_matches(word, alike, 1, 0.7)), None)

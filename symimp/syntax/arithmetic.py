@@ -85,6 +85,16 @@ def real(value: Expr) -> Expr:
     return value
 
 
+def positive(expr: Expr, *, or_zero: bool = False) -> sp.Basic:
+    """`expr > 0` as a person writes it: w < 1 for 1 - w."""
+    above, below = expr, S.Zero
+    if not expr.is_symbol:
+        below = -Add(*(term for term in Add.make_args(expr) if term.could_extract_minus_sign()))
+        above = expr + below
+    relation = (sp.Ge if or_zero else sp.Gt)(above, below, evaluate=False)
+    return relation.reversed if above.is_number else relation
+
+
 def _digits(number: Expr) -> float:
     """How many digits each further factor of this number adds."""
     if number.is_Rational:

@@ -19,7 +19,8 @@ from symimp.parsing.parser import require_agent_count
 from symimp.syntax.coverage import with_pieces_closed
 from symimp.syntax.draft import Draft
 from symimp.syntax.general_form import SET_SIZE, StandIns, general_corner, with_members_indexed
-from symimp.syntax.inference import MAX_ONE_BY_ONE, inferred, positive
+from symimp.syntax.inference import MAX_ONE_BY_ONE, inferred
+from symimp.syntax.arithmetic import positive
 from symimp.syntax.scaling import scaled_law, support_conditions, with_duals_scaled
 
 _INFINITE = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)

@@ -9,6 +9,7 @@ from symimp.errors import DomainError, UnableError
 from symimp.functions.nodes import is_real_number, magnitude
 from symimp.functions.set_functions import Mobius, SetFunction, Table
 from symimp.games.simple import coalition_text, in_reading_order, members
+from symimp.syntax.arithmetic import positive
 
 MAX_INTERACTING = 16
 _NAMED_SETS = 6
@@ -60,18 +61,15 @@ def monotonicity(capacity: SetFunction) -> list[Basic]:
             if is_real_number(gain) and magnitude(gain) < 0:
                 raise _not_monotone(capacity, smaller, smaller | bit)
             if not gain.is_number:
-                conditions.append(Ge(gain, 0, evaluate=False))
+                conditions.append(positive(gain, or_zero=True))
     return list(dict.fromkeys(conditions))
 
 
 def _condition(capacity: Table, smaller: int, larger: int) -> Basic | None:
-    low, high = capacity.value(smaller), capacity.value(larger)
-    gain = high - low
+    gain = capacity.value(larger) - capacity.value(smaller)
     if is_real_number(gain) and magnitude(gain) < 0:
         raise _not_monotone(capacity, smaller, larger)
-    if gain.is_number:
-        return None
-    return Ge(high, low, evaluate=False).reversed if high.is_number else Ge(high, low, evaluate=False)
+    return None if gain.is_number else positive(gain, or_zero=True)
 
 
 def _not_monotone(capacity: SetFunction, smaller: int, larger: int) -> DomainError:

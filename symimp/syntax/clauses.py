@@ -34,6 +34,8 @@ def take_settings(vocabulary: Vocabulary, settings: Iterable[Node]) -> None:
         for target in name.children if name.type == "bracket" else [name]:
             if vocabulary.fixed_name(target) in vocabulary.agents:
                 raise target.error(f"{target.typed} is an agent, so it cannot be given a value.")
+            if target.type == "NAME" and target.value in vocabulary.running and value.unwrapped().type != "bracket":
+                target = target.recast("indexed", target.value, [target.recast("NAME", "i")])  # one value for all
             if not vocabulary.define(target, value):
                 raise setting.error(
                     f"Cannot set {target.typed}: it must be a name that has no value yet, and no range."

@@ -14,7 +14,7 @@ from symimp.limits import MAX_AGENTS
 from symimp.parsing.node import Node, joined_name, split_name
 from symimp.parsing.products import base_of
 from symimp.parsing.punctuation import decimal_comma
-from symimp.parsing.spellings import FUNCTIONS, GREEK_NAMES
+from symimp.parsing.spellings import GREEK_NAMES, close_function
 from symimp.syntax import arithmetic, calls
 from symimp.syntax.conditions import CONNECTIVES, condition_of
 from symimp.syntax.vocabulary import Definition, Vocabulary
@@ -293,12 +293,12 @@ class Evaluator:
             or stem in GREEK_NAMES
             or (name.typed[0] == "\\" and "math" not in name.typed and "operator" not in name.typed)
         )
-        close = get_close_matches(stem.lower()[:40], FUNCTIONS, 1, 0.65)
+        close = close_function(stem)
         is_known = stem in self.vocabulary.definitions or self.vocabulary.is_agent(name.value)
         if len(inside) != 1 or not (is_letter or (name.end < bracket.start and (is_known or not close))):
             if stem in UNKNOWN_FUNCTIONS:
                 raise name.error(f"The unknown function {shown} takes one argument, a bare agent.")
-            advice = f"Did you mean {close[0]}?" if close and not is_letter else f"For a product, write {shown}*(…)."
+            advice = f"Did you mean {close}?" if close and not is_letter else f"For a product, write {shown}*(…)."
             raise name.error(f"Unknown function {shown}. {advice}")
         only = inside[0]
         if only.type == "NUMBER" and isinstance(only.value, int) and name.end == bracket.start and name.value == stem:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 
 import sympy as sp
 from sympy import Add, Basic, Expr, Mul, S
@@ -9,11 +10,13 @@ from sympy import Add, Basic, Expr, Mul, S
 from symimp.algebra.names import natural_key
 from symimp.errors import DomainError, SymimpError
 from symimp.functions.family import Family
+from symimp.functions.nodes import magnitude
 from symimp.functions.order import Kth, Minimum
 from symimp.functions.set_functions import Mobius
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 from symimp.syntax.capacities import monotonicity
+from symimp.syntax.arithmetic import positive
 from symimp.syntax.general_form import StandIns
 from symimp.syntax.needs import needs_of
 
@@ -32,7 +35,7 @@ def inferred(
         inference.require(_conditions_of(node), node.keyword)
     interactions, conditions = _interactions(function, is_agent, inference.bounded)
     wanted = [weight for weight in needs.weights if weight not in interactions]
-    inference.take_all([*wanted, *needs.levels, *(d for d in needs.denominators if d.is_Symbol)])
+    inference.take_all([*wanted, *needs.levels, *(d for d in needs.denominators if d.is_symbol)])
     for denominator in needs.denominators:
         inference.take(denominator)
         inference.exclude_zero(denominator)
@@ -45,15 +48,24 @@ def inferred(
         if not conditions and not coefficient.free_symbols & inference.bounded:
             inference.take(coefficient)
     inference.offer(conditions)
-    return inference.found
+    return _tidied(inference.found)
 
 
-def positive(expr: Expr) -> Basic:
-    """`expr > 0` as a person writes it: w < 1 for 1 - w."""
-    terms = Add.make_args(expr)
-    below = -Add(*(term for term in terms if term.could_extract_minus_sign()))
-    above = expr + below
-    return sp.Lt(below, above, evaluate=False) if above.is_number else sp.Gt(above, below, evaluate=False)
+def _tidied(relations: Sequence[Basic]) -> list[Basic]:
+    """The bounds on single parameters first, by name and without those that another implies; then the rest."""
+    bounds: dict[tuple[Expr, bool], Basic] = {}
+    others = []
+    for relation in dict.fromkeys(relations):
+        if relation.is_Relational and relation.rel_op in ("<", "<=", ">", ">=") and relation.lhs.is_symbol and relation.rhs.is_Rational:
+            key = relation.lhs, "<" in relation.rel_op
+            bounds[key] = max(bounds.get(key, relation), relation, key=_tightness)
+        else:
+            others.append(relation)
+    return [*(bounds[key] for key in sorted(bounds, key=lambda key: (_order(key[0]), key[1]))), *others]
+
+
+def _tightness(bound: Basic) -> tuple[int | Fraction | float, bool]:
+    return magnitude(-bound.rhs if "<" in bound.rel_op else bound.rhs), "=" not in bound.rel_op
 
 
 def _conditions_of(node: Expr) -> list[Basic]:
@@ -138,11 +150,11 @@ class _Inference:
     def take_all(self, wanted: Iterable[Expr]) -> None:
         wanted = [e for e in dict.fromkeys(map(self._general, wanted)) if not self._is_only_counting(e)]
         constrained = self.bounded | {symbol for relation in self.found for symbol in relation.free_symbols}
-        free = sorted((e for e in wanted if e.is_Symbol and e not in constrained), key=_order)
+        free = sorted((e for e in wanted if e.is_symbol and e not in constrained), key=_order)
         is_tied = any(isinstance(relation, sp.Eq) for relation in self.known.relations)
         if not (self._add([*map(positive, free)], checked=is_tied) or self._take_with_zeros(free)):
             free = []
-        rest = sorted(set(wanted) - set(free), key=lambda expr: (not expr.is_Symbol, _order(expr)))
+        rest = sorted(set(wanted) - set(free), key=lambda expr: (not expr.is_symbol, _order(expr)))
         if len(rest) > MAX_ONE_BY_ONE:
             self._add([positive(expr) for expr in rest if self._is_open(expr)])
             return
@@ -208,7 +220,7 @@ class _Inference:
 
     def offer(self, conditions: Sequence[Basic]) -> None:
         """Adds conditions, unless they narrow what was stated or cannot hold."""
-        unproved = [c for c in self._unproved(conditions) if not self._is_stated_both_ways(c.lhs - c.rhs)]
+        unproved = [c for c in self._unproved(conditions) if not self._is_stated_both_ways(c.gts - c.lts)]
         if unproved:
             self._add(unproved)
 

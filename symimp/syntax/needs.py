@@ -43,14 +43,14 @@ class _Finder:
 
     def varies(self, expr: Basic) -> bool:
         """Whether it depends on an agent."""
-        if expr.is_Symbol or not expr.args:
+        if expr.is_symbol or not expr.args:
             return self.is_agent(expr)
         if expr not in self._varies:
             self._varies[expr] = any(map(self.varies, expr.args))
         return self._varies[expr]
 
     def visit(self, expr: Basic) -> None:
-        if expr.is_Symbol or not expr.args:
+        if expr.is_symbol or not expr.args:
             return
         if not self.varies(expr):
             self._constant(expr)
@@ -86,7 +86,7 @@ class _Finder:
             self._positive(expr.base, self.needs.denominators if expr.exp.is_negative else self.needs.weights)
         elif isinstance(expr, sp.log):
             self._positive(expr.args[0], self.needs.weights)
-        elif not (expr.is_Symbol or isinstance(expr, sp.Piecewise)):
+        elif not (expr.is_symbol or isinstance(expr, sp.Piecewise)):
             for arg in expr.args:
                 self._constant(arg)
 
@@ -183,7 +183,7 @@ class _Finder:
         items = [item.term if isinstance(item, Family) else item for item in items]
         varying = [item for item in items if self.varies(item)]
         for item in items:
-            if item.is_Symbol and not self.varies(item):
+            if item.is_symbol and not self.varies(item):
                 self.needs.levels.setdefault(item, []).extend(varying)
             elif item.is_Add and not self.varies(item) and not item.is_number:
                 self.needs.doubtful[item] = None
@@ -194,5 +194,5 @@ class _Finder:
         """The c of max(0, x - c)."""
         for factor in Mul.make_args(expr):
             for term in factor.args if factor.is_Add and self.varies(factor) else ():
-                if not self.varies(term) and term.as_coeff_Mul()[1].is_Symbol:
+                if not self.varies(term) and term.as_coeff_Mul()[1].is_symbol:
                     self._positive(term, self.needs.weights)

@@ -34,6 +34,7 @@ class Vocabulary:
     indices: set[str] = field(default_factory=lambda: set(INDEX_LETTERS))
     sizes: set[str] = field(default_factory=set)  # the names at the upper ends of ranges
     stems: set[str] = field(default_factory=set)  # the names that have numbers or running indices
+    running: set[str] = field(default_factory=set)  # those of them that have running indices
     _mentioned: set[str] = field(default_factory=set)
 
     @classmethod
@@ -57,7 +58,8 @@ class Vocabulary:
         numbered = (split_name(node.value) for node in nodes if node.type == "NAME")
         self.stems |= {stem for stem, number in numbered if number is not None}
         running = (node for family in families for node in family.children[0].walk())
-        self.stems |= {node.value for node in running if node.type == "indexed" and self._runs(node)}
+        self.running |= {node.value for node in running if node.type == "indexed" and self._runs(node)}
+        self.stems |= self.running
         for relation in (node for node in nodes if node.type == "relation"):
             if self.free_indices(relation):  # w[i] = v[i]**2 makes v a list too
                 self.stems |= {node.value for node in relation.walk() if node.type == "indexed" and self._runs(node)}
@@ -194,7 +196,8 @@ class Vocabulary:
 
 def unknown_name(place: Node, name: str, known: Iterable[str], kind: str = "parameter") -> TextError:
     known = list(known)
-    close = get_close_matches(name[:40], known[:2000], 1)
+    is_stem = any(split_name(other)[0] == name for other in known)
+    close = [] if is_stem else get_close_matches(name[:40], known[:2000], 1)
     listed = ", ".join(known[:8]) + (", …" if len(known) > 8 else "")
     advice = f"Did you mean {close[0]}?" if close else f"It has {listed}." if known else f"It has no {kind}s."
     return place.error(f"Unknown name: the model has no {kind} {name}. {advice}")
