@@ -14,6 +14,7 @@ from symimp.errors import DomainError, SymimpError
 
 # The command `name` is the function `name` in symimp/cli/name.py, imported only when it runs.
 COMMANDS = {
+    "derive": "The importance of each input of an aggregation function.",
     "game": "Power indices and properties of a voting game.",
 }
 

@@ -46,7 +46,8 @@ class Arranger:
         top, bottom = _in_lowest_terms(top, bottom)
         (up, above), (down, below) = top.factor(), bottom.factor()
         ratio = Rational(int((up / down).p), int((up / down).q))
-        found, undecided = [], []
+        found: list[tuple[Polynomial, int]] = []
+        undecided = []
         for factor, power in [*above, *((factor, -power) for factor, power in below)]:
             side = self._side(factor)
             if side is None and power % 2:

@@ -1,29 +1,43 @@
 """Expressions that differ only in the names of their symbols."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from zlib import crc32
 
-from sympy import Basic, Max, Min, Symbol
+from sympy import Basic, Max, Min, Symbol, beta
 
+from symimp.algebra.elementary import Elementary
 from symimp.algebra.names import natural_key
 
 
 def renamed(expr: Basic, names: Mapping[Basic, Basic]) -> Basic:
-    """`expr.xreplace(names)`, without the slow search for a largest argument that a new name cannot change."""
-    known = dict(names) if len(names) < 100 else {s: names[s] for s in expr.atoms(Symbol) if s in names}
+    """`expr.xreplace(names)`, for new names that change no value."""
+    return rebuilt(expr, names.get) if names else expr
+
+
+def rebuilt(
+    expr: Basic, replacement: Callable[[Basic], Basic | None], known: dict[Basic, Basic] | None = None
+) -> Basic:
+    """`expr` with a replacement for its outermost parts that have one, each shared part visited once.
+
+    SymPy's slow attempts to decide a maximum or a relation are skipped. `known` keeps the work for a next call.
+    """
+    done = {} if known is None else known
 
     def visit(node: Basic) -> Basic:
-        if node not in known:
-            args = tuple(map(visit, node.args))
-            if all(new is old for new, old in zip(args, node.args, strict=True)):
-                known[node] = node
-            elif isinstance(node, Max | Min) or node.is_Relational:
-                known[node] = node.func(*args, evaluate=False)
-            else:
-                known[node] = node.func(*args)
-        return known[node]
+        if node not in done:
+            new = replacement(node)
+            done[node] = with_args(node, [visit(arg) for arg in node.args]) if new is None else new
+        return done[node]
 
     return visit(expr)
+
+
+def with_args(node: Basic, args: Sequence[Basic]) -> Basic:
+    if tuple(args) == node.args:
+        return node
+    if isinstance(node, Max | Min | beta) or node.is_Relational:
+        return node.func(*args, evaluate=False)
+    return node.func(*args)
 
 
 def symbols_by_role(expr: Basic) -> list[Symbol]:
@@ -49,7 +63,7 @@ def symbols_by_role(expr: Basic) -> list[Symbol]:
 
 
 def _commutes(node: Basic) -> bool:
-    return bool(node.is_Add or node.is_Mul or isinstance(node, Max | Min) or type(node).__name__ == "Elementary")
+    return bool(node.is_Add or node.is_Mul or isinstance(node, Max | Min | Elementary))
 
 
 def _digest(*parts: object) -> int:

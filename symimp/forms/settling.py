@@ -73,7 +73,7 @@ class Settler:
 
 def possible_cases(expr: Piecewise, assumptions: Assumptions) -> list[tuple[Expr, Basic, Assumptions]]:
     """The value and the condition of each case that may occur, and what is known in that case."""
-    cases = []
+    cases: list[tuple[Expr, Basic, Assumptions]] = []
     for value, test in expr.args:
         verdict = assumptions.holds(test)
         if verdict is False:

@@ -1,0 +1,93 @@
+"""Checks on what is asked of a derivation, made before the work starts."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from numbers import Integral, Real
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sympy import Symbol, Tuple
+from sympy.core.function import AppliedUndef
+
+from symimp.errors import DomainError
+from symimp.model.general import GeneralModel
+from symimp.model.model import Model
+from symimp.syntax.reader import canonical_name, read_expression
+
+if TYPE_CHECKING:
+    from symimp.measures.orders import OrderRow
+    from symimp.render.result_plot import Sweep
+
+MOST_DIGITS = 1_000
+
+
+def require_limits(timeout: object, digits: object) -> None:
+    if not isinstance(timeout, Real) or math.isnan(timeout) or timeout <= 0:
+        raise DomainError(f"The timeout must be a positive number of seconds, not {timeout!r}.")
+    if digits is not None and not (isinstance(digits, Integral) and 1 <= int(digits) <= MOST_DIGITS):
+        raise DomainError(f"The number of digits must be a whole number from 1 to {MOST_DIGITS:,}, not {digits!r}.")
+
+
+def latex_names(given: Mapping[object, object], model: Model | GeneralModel | None) -> dict[str, str]:
+    """The chosen LaTeX by the model's own spelling of each name, or of a stem such as the a of a1 and a2."""
+    if not given:
+        return {}
+    held = (
+        Tuple(
+            model.function, *(model.symbols + model.parameters if isinstance(model, Model) else model.law.free_symbols)
+        )
+        if model
+        else Tuple()
+    )
+    known = {item.name for item in held.atoms(Symbol, AppliedUndef)} | {model.name if model else "f"}
+    known |= {re.sub(r"_?\d+$", "", name) for name in known}
+    chosen = {}
+    for key, latex in given.items():
+        name = str(key) if str(key) in known or not key else canonical_name(str(key))
+        if not name or not isinstance(latex, str) or not latex.strip("$ "):
+            raise DomainError(r"A LaTeX name is given as NAME=LATEX, for example lam='\lambda'.")
+        if name not in known:
+            raise DomainError(f"{name} is not a name in the model, so it cannot get a LaTeX name.")
+        chosen[name] = _formula(name, latex.strip("$ "))
+    return chosen
+
+
+def _formula(name: str, latex: str) -> str:
+    signs = re.sub(r"\\.", "", latex)
+    depths = [0, *accumulate((sign == "{") - (sign == "}") for sign in signs)]
+    if min(depths) or depths[-1] or set(signs) & set("$%&#\\\n"):
+        raise DomainError(f"The LaTeX for {name} must be one formula with balanced braces, not {latex}")
+    return latex
+
+
+def planned_sweep(model: Model | GeneralModel | None, path: str | Path | None, over: str | None) -> "Sweep | None":
+    """The parameter and the range for a plot, from a text such as a=0..5."""
+    from symimp.render.plots import plot_format
+    from symimp.render.result_plot import Sweep, sweep_of
+
+    if path is not None:
+        plot_format(path)
+    if over is None or not isinstance(model, Model):
+        return sweep_of(model, None)
+    match = re.fullmatch(r"(.+?)(?:=| in )(.+?)\.\.(.+)", over) if isinstance(over, str) else None
+    if not match:
+        raise DomainError(f"A range is written NAME=LOW..HIGH, as in a=0..5, not {over}")
+    return sweep_of(model, Sweep(*(read_expression(part, model) for part in match.groups())))
+
+
+def require_orders(model: Model | GeneralModel | None) -> Model:
+    from symimp.measures.orders import MAX_AGENTS
+
+    if not isinstance(model, Model):
+        raise DomainError("A table of all orders needs a formula with a fixed number of agents.")
+    if len(model.agents) > MAX_AGENTS:
+        raise DomainError(f"A table of all orders is for at most {MAX_AGENTS} agents; there are {len(model.agents)}.")
+    return model
+
+
+def order_tables(model: Model | GeneralModel | None, timeout: float) -> Mapping[Symbol, Sequence["OrderRow"]]:
+    from symimp.measures.orders import order_table
+
+    return order_table(require_orders(model), timeout)

@@ -1,0 +1,154 @@
+"""`symimp derive`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import click
+
+from symimp.cli.options import (
+    FormulaCommand,
+    chosen_format,
+    file_option,
+    format_option,
+    output_option,
+    read_input,
+    standalone_option,
+)
+from symimp.cli.streams import emit, tell_notes, text_width
+from symimp.errors import DomainError
+from symimp.limits import DEFAULT_TIMEOUT
+
+if TYPE_CHECKING:
+    from symimp.model.general import GeneralModel
+    from symimp.model.model import Model
+
+
+@click.command(cls=FormulaCommand)
+@click.argument("text", metavar="[MODEL]", required=False)
+@file_option
+@click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Fix a parameter. Repeatable.")
+@click.option("--assume", metavar="RELATION", multiple=True, help="Add an assumption, such as a > b. Repeatable.")
+@click.option("--normalize", is_flag=True, help="Rescale f so that it runs from 0 to 1.")
+@click.option("--force", is_flag=True, help="Go on although f is not monotone.")
+@click.option("--weights", metavar="FILE", help='Names and weights, as CSV or .xlsx, for the model "wmedian".')
+@click.option("--column", metavar="NAME", help="The column of weights, if there are several.")
+@click.option(
+    "--timeout",
+    metavar="SECONDS",
+    type=float,
+    default=DEFAULT_TIMEOUT,
+    show_default=True,
+    help="When to stop the search for a closed form.",
+)
+@click.option("--digits", metavar="N", type=int, help="The number of decimal places.  [default: 4]")
+@click.option("--steps", is_flag=True, help="Show the derivation that was used.")
+@click.option("--orders", is_flag=True, help="Show a table with a row for each order of the agents.")
+@click.option("--plot", metavar="FILE", help="Draw the measures, as PDF, SVG or PNG.")
+@click.option("--over", metavar="NAME=LOW..HIGH", help="The parameter and its range, for --plot or --format csv.")
+@click.option(
+    "--latex-name", "latex_names", metavar="NAME=LATEX", multiple=True, help="How LaTeX writes a name. Repeatable."
+)
+@format_option("csv")
+@standalone_option
+@output_option
+def derive(
+    text: str | None,
+    file: str | None,
+    settings: tuple[str, ...],
+    assume: tuple[str, ...],
+    normalize: bool,
+    force: bool,
+    weights: str | None,
+    column: str | None,
+    timeout: float,
+    digits: int | None,
+    steps: bool,
+    orders: bool,
+    plot: str | None,
+    over: str | None,
+    latex_names: tuple[str, ...],
+    output_format: str | None,
+    standalone: bool,
+    output: str | None,
+) -> None:
+    """The importance of each input of an aggregation function: the measures phi and psi.
+
+    \b
+    symimp derive "x1**a1*x2**a2"
+    symimp derive "w*x1 + (1 - w)*x2**2" --set w=0.3 --format latex
+    symimp derive "prod(x[i]**alpha[i], i=1..n)" --steps
+    symimp derive "x1**a*x2" --plot curves.pdf --over a=0..5
+    symimp derive wmedian --weights seats.csv
+    """
+    # Imported here, so that --help starts without SymPy.
+    from symimp.api import arguments
+    from symimp.measures.pipeline import derivation
+    from symimp.render import result_json
+
+    form = chosen_format(output_format, output, standalone)
+    arguments.require_limits(timeout, digits)
+    if over is not None and plot is None and form != "csv":
+        raise DomainError("--over goes with --plot FILE or with --format csv.")
+    if (steps or orders) and form == "csv":
+        raise DomainError("--steps and --orders cannot be written as CSV. Use --format text, latex or json.")
+    model = _model(read_input(text, file, "model"), weights, column, settings, assume, normalize)
+    names = arguments.latex_names(dict(map(_name_and_latex, latex_names)), model)
+    sweep = arguments.planned_sweep(model, plot, over) if plot is not None or over is not None else None
+    if orders:
+        arguments.require_orders(model)
+    found = derivation(model, timeout=timeout, digits=digits, force=force)
+    tables = arguments.order_tables(model, timeout) if orders else None
+    tell_notes(found.notes)
+    if form == "json":
+        emit(result_json.json_text(result_json.as_data(found, digits, names, steps, tables)), output)
+    elif form == "csv" and sweep is None:
+        emit(result_json.as_csv(found, digits), output)
+    elif form != "csv":
+        from symimp.render.derivations import Contents
+
+        contents = Contents(found, digits, names, steps, tables)
+        emit(contents.latex(standalone) if form == "latex" else contents.text(text_width(output)), output)
+    if plot is not None or sweep is not None:
+        from symimp.render import result_plot
+
+        if form == "csv" and sweep is not None:
+            emit(result_plot.sweep_csv(found, sweep), output)
+        if plot is not None:
+            result_plot.plot(found, plot, sweep, names)
+
+
+def _model(
+    text: str, weights: str | None, column: str | None, settings: Sequence[str], assume: Sequence[str], normalize: bool
+) -> "Model | GeneralModel":
+    from symimp.syntax.reader import read_model
+
+    if weights is None:
+        if column is not None:
+            raise DomainError("--column goes with --weights FILE.")
+        if text.strip() == "wmedian":
+            raise DomainError("wmedian needs weights: add --weights FILE, or write wmedian([2, 1, 1], [x1, x2, x3]).")
+        return read_model(text, settings=settings, assume=assume, normalize=normalize)
+    if text.strip() != "wmedian":
+        raise DomainError('--weights goes with the model "wmedian", as in: symimp derive wmedian --weights seats.csv')
+    if settings or assume:
+        raise DomainError("A weighted median from a file has no parameters, so --set and --assume do not apply.")
+    return _weighted_median(weights, column)
+
+
+def _weighted_median(path: str, column: str | None) -> "Model":
+    from sympy import Rational, Symbol
+
+    from symimp.functions.order import WeightedMedian
+    from symimp.games.weight_file import read_weights
+    from symimp.model.assumptions import Assumptions
+    from symimp.model.model import Agent, Model
+
+    table = read_weights(path, column)
+    symbols = [Symbol(name) for name in table.names]
+    function = WeightedMedian([Rational(weight.numerator, weight.denominator) for weight in table.weights], symbols)
+    return Model(function, tuple(map(Agent, symbols)), Assumptions(), notes=table.notes)
+
+
+def _name_and_latex(text: str) -> tuple[str, str]:
+    name, _, latex = text.partition("=")
+    return name.strip(), latex.strip()

@@ -1,0 +1,106 @@
+"""The formulas for any number of agents, with names for the means and the products over all agents."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+import sympy as sp
+from sympy import Basic, Expr, IndexedBase, Integral, Mul, Product, Sum, Symbol, Tuple
+from sympy.core.function import AppliedUndef
+
+from symimp.algebra.rational import factored
+from symimp.forms.outline import Outline, Row
+from symimp.forms.parts import OTHER_NAMES, PRODUCT_NAMES, Part
+from symimp.forms.renaming import rebuilt, renamed
+from symimp.forms.series import ElementaryOver, ProductOver, Series, SumOver
+from symimp.forms.size import size
+from symimp.forms.subscripts import Namer
+from symimp.model.general import GeneralModel
+
+SMALLEST_NAMED_SUM = 12
+
+
+class GeneralOutliner:
+    def __init__(self, model: GeneralModel, namer: Namer) -> None:
+        self._i, self._n, self._namer = model.index, model.size, namer
+        self._j, self._k = (Symbol(namer.fresh("jklmpqr")) for _ in range(2))
+        self.letters = (self._i, self._j, self._k)
+        self._parts: list[Part] = []
+
+    def outline(self, by_agent: Sequence[Sequence[Expr]]) -> Outline:
+        self._parts = []
+        formulas = self.in_series(rebuilt(Tuple(*by_agent[0]), self._mean))
+        formulas = rebuilt(formulas, self._by_elementary)
+        bound = [self._i, *(v for node in formulas.atoms(Integral, Sum) for v in node.variables)]
+        nodes = (node for formula in set(formulas) for node in sp.preorder_traversal(formula))
+        wholes = Counter(node for node in nodes if isinstance(node, SumOver | ProductOver) and not node.has(*bound))
+        for node in sorted(wholes, key=sp.default_sort_key):
+            is_product = isinstance(node, ProductOver)
+            if wholes[node] > 1 and (is_product or size(node) >= SMALLEST_NAMED_SUM) and formulas.has(node):
+                self._parts.append(Part(Symbol(self._namer.fresh(PRODUCT_NAMES if is_product else OTHER_NAMES)), node))
+                formulas = renamed(formulas, {node: self._parts[-1].name})
+        return Outline(tuple(self._parts), (Row((0,), formulas.args, True),), self.letters)
+
+    def in_series(self, expr: Basic) -> Basic:
+        """Sums and products over all agents run over j, and leave out i where its factor was divided out."""
+        return rebuilt(expr, self._series)
+
+    def _series(self, node: Basic) -> Basic | None:
+        if isinstance(node, Sum | Product) and len(node.limits) == 1 and node.limits[0][1:] == (1, self._n):
+            if not node.function.has(Sum, Product) and (node.variables[0] == self._j or not node.has(self._j)):
+                term = renamed(node.function, {node.variables[0]: self._j})
+                kind = SumOver if isinstance(node, Sum) else ProductOver
+                others = isinstance(term, sp.Piecewise) and term.args[0] == (1, sp.Eq(self._j, self._i).canonical)
+                if others and kind is ProductOver and len(term.args) == 2:
+                    return self._over(kind, term.args[1].expr, self._i)
+                return self._over(kind, term)
+        if isinstance(node, Integral):
+            return Integral(self._without_own_factor(self.in_series(node.function)), *node.limits)
+        return None
+
+    def _over(self, kind: type[Series], term: Expr, *skipped: Expr) -> Expr:
+        return kind(term, Tuple(self._j), sp.S.One, self._n, Tuple(*skipped))
+
+    def _without_own_factor(self, expr: Expr) -> Expr:
+        for product in Mul.make_args(expr):
+            if isinstance(product, ProductOver) and not product.skipped:
+                own = renamed(product.term, {self._j: self._i})
+                if size(expr * own / product) < size(expr / product):
+                    return expr * own / product * self._over(ProductOver, product.term, self._i)
+        return expr
+
+    def _by_elementary(self, node: Basic) -> Basic | None:
+        """∫ Π (1 + t·aⱼ) dt over j ≠ i is Σ eₖ(a₋ᵢ)/(k + 1)."""
+        if not (isinstance(node, Integral) and isinstance(node.function, ProductOver) and node.function.skipped):
+            return None
+        t = node.variables[0]
+        slope = factored((node.function.term - 1) / t)
+        if node.limits != ((t, 0, 1),) or slope.has(t):
+            return None
+        if not slope.is_Indexed:
+            slope = self._name_of(slope, "bcdh", "part")
+        elementary = ElementaryOver(slope, *node.function.args[1:], self._k)
+        return Sum(elementary / (self._k + 1), (self._k, 0, self._n - 1))
+
+    def _mean(self, node: Basic) -> Basic | None:
+        if (
+            not (isinstance(node, Integral) and node.has(AppliedUndef))
+            or node.has(Sum, Product)
+            or node.function.has(Integral)
+        ):
+            return None
+        indices = {index for call in node.atoms(AppliedUndef) for index in call.args[:-1]}
+        indices |= {index for item in node.atoms(sp.Indexed) for index in item.indices}
+        if len(indices) > 1:
+            return None
+        index = indices.pop() if indices else self._j
+        return renamed(self._name_of(renamed(node, {index: self._j}), "μνηξ", "mean"), {self._j: index})
+
+    def _name_of(self, value: Expr, wishes: str, kind: Literal["mean", "part"]) -> Expr:
+        """A name, with the subscript j if `value` has it."""
+        name = next((part.name for part in self._parts if part.value == value), None)
+        if name is None:
+            stem = self._namer.fresh(wishes)
+            name = IndexedBase(stem)[self._j] if value.has(self._j) else Symbol(stem)
+            self._parts.append(Part(name, value, kind))
+        return name

@@ -1,0 +1,139 @@
+"""Terms that differ only in their subscripts, folded into a sum or a product over the agents."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from math import comb
+
+from sympy import Add, Basic, Expr, Indexed, Integer, Mul, Symbol, Tuple
+
+from symimp.algebra.elementary import Elementary
+from symimp.forms.renaming import rebuilt, with_args
+from symimp.forms.subscripts import labels_in, relabelled
+
+MOST_INDICES = 4
+
+
+class Series(Expr):
+    """`Series(term, indices, first, last, skipped)`: the term for all increasing indices in a range, but `skipped`."""
+
+    is_commutative = True
+
+    @property
+    def term(self) -> Expr:
+        return self.args[0]
+
+    @property
+    def indices(self) -> tuple[Symbol, ...]:
+        return self.args[1].args
+
+    @property
+    def ends(self) -> tuple[Expr, Expr]:
+        return self.args[2], self.args[3]
+
+    @property
+    def skipped(self) -> tuple[Expr, ...]:
+        return self.args[4].args
+
+    def terms(self) -> list[Expr]:
+        first, last = self.ends
+        labels = [label for label in map(Integer, range(first, last + 1)) if label not in self.skipped]
+        chosen = combinations(labels, len(self.indices))
+        return [relabelled(self.term, dict(zip(self.indices, values, strict=True))) for values in chosen]
+
+    def written_out(self) -> Expr:
+        raise NotImplementedError
+
+
+class SumOver(Series):
+    def written_out(self) -> Expr:
+        return Add(*self.terms())
+
+
+class ProductOver(Series):
+    def written_out(self) -> Expr:
+        return Mul(*self.terms())
+
+
+class ElementaryOver(Series):
+    """The elementary symmetric polynomial of the terms. Its degree is a last argument."""
+
+    @property
+    def degree(self) -> Expr:
+        return self.args[5]
+
+    def written_out(self) -> Expr:
+        return Elementary(self.degree, *self.terms())
+
+
+def written_out(expr: Basic) -> Expr:
+    """`expr` with every series, the outer ones first, term by term."""
+    return rebuilt(expr, lambda node: written_out(node.written_out()) if isinstance(node, Series) else None)
+
+
+class Folder:
+    """Folds the terms and factors that run through all of `labels`, which with `skipped` form a range."""
+
+    def __init__(self, labels: Sequence[Integer], letters: Sequence[Symbol], skipped: Sequence[Expr] = ()) -> None:
+        self._labels = frozenset(labels)
+        self._letters = letters
+        self._range = (labels[0], labels[-1], Tuple(*skipped))
+        self._count = len(labels) - len(skipped)
+        self._known: dict[Basic, Basic] = {}
+
+    def __call__(self, expr: Basic) -> Expr:
+        if not expr.args or expr.is_Indexed:
+            return expr
+        if expr not in self._known:
+            self._known[expr] = self._folded(expr)
+        return self._known[expr]
+
+    def _folded(self, expr: Basic) -> Basic:
+        args = [self(arg) for arg in expr.args]
+        if expr.is_Add and len(args) >= self._count:
+            args = self._gathered(args, self._sum)
+        elif expr.is_Mul and len(args) >= self._count:
+            args = self._gathered(args, self._product)
+        elif isinstance(expr, Elementary):
+            found = self._gathered(args[1:], lambda term, indices: ElementaryOver(term, indices, *self._range, args[0]))
+            if len(found) == 1 and isinstance(found[0], ElementaryOver):
+                return found[0]
+        return with_args(expr, args)
+
+    def _gathered(self, items: list[Expr], series: Callable[[Expr, Tuple], Expr]) -> list[Expr]:
+        alike: dict[tuple[Expr, Tuple], list[Expr]] = defaultdict(list)
+        for item in items:
+            labels = sorted(labels_in(item) & self._labels)
+            taken = item.atoms(Symbol) if labels else set()
+            letters = [letter for letter in self._letters if letter not in taken][: min(len(labels), MOST_INDICES)]
+            if len(letters) < len(labels) or len(labels) >= self._count:
+                labels = letters = []
+            alike[relabelled(item, dict(zip(labels, letters, strict=True))), Tuple(*letters)].append(item)
+        found = []
+        for (term, indices), group in alike.items():
+            is_complete = indices and len(group) == len(set(group)) == comb(self._count, len(indices))
+            found += [series(term, indices)] if is_complete else group
+        return found
+
+    def _sum(self, term: Expr, indices: Tuple) -> Expr:
+        own, varying = _apart(term, indices)
+        factors = Mul.make_args(varying)
+        if (
+            len(indices) > 1
+            and all(f.is_Indexed for f in factors)
+            and set(factors) == {factors[0].base[j] for j in indices}
+        ):
+            return own * ElementaryOver(factors[0].base[indices[0]], indices[:1], *self._range, Integer(len(indices)))
+        return own * SumOver(varying, indices, *self._range)
+
+    def _product(self, term: Expr, indices: Tuple) -> Expr:
+        base, power = term.as_base_exp()
+        if power.is_Integer and power < 0:
+            return ProductOver(base, indices, *self._range) ** power
+        return ProductOver(term, indices, *self._range)
+
+
+def _apart(term: Expr, indices: Tuple) -> tuple[Expr, Expr]:
+    """The factors without these indices, and those with them."""
+    varying = [f for f in Mul.make_args(term) if any(set(s.indices) & set(indices) for s in f.atoms(Indexed))]
+    return Mul(*(factor for factor in Mul.make_args(term) if factor not in varying)), Mul(*varying)

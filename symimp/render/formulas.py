@@ -1,0 +1,140 @@
+"""The measures as formulas: the named parts, then a row for each kind of agent."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol, Tuple
+
+from symimp.forms.outline import Outline, Row
+from symimp.forms.parts import Part
+from symimp.forms.series import Series
+from symimp.functions.family import Family
+from symimp.model.general import GeneralModel
+from symimp.render.notation import Notation
+from symimp.render.pages import Equation, joined
+from symimp.render.writer import SHORTEST_RUN
+
+MOST_INLINE_PARTS = 4
+# What follows the formula of a measure for the agent at a position, such as its decimal value.
+Sequel = Callable[[str, int], str]
+
+
+class Formulas:
+    """Writes an outline whose rows have a formula for each of `measures`."""
+
+    def __init__(self, notation: Notation, outline: Outline, measures: Sequence[str]) -> None:
+        self._notation, self._page = notation, notation.page
+        self._outline, self._measures = outline, measures
+
+    def write(self, opening: str = "Then", sequel: Sequel | None = None, more: Sequence[Equation] = ()) -> None:
+        """`more` joins the last display."""
+        page, rows = self._page, self._outline.rows
+        self._define_parts()
+        shared = [row for row in rows if row.in_index or (len(rows) == 1 and len(row.positions) > 2)]
+        own = [row for row in rows if row not in shared]
+        for row in shared:
+            page.say(f"For {self._scope(row)},")
+            index = page.writer(self._outline.letters[0])
+            page.display(
+                [
+                    *self._equations(row, lambda name, i=index: self._notation.measure(name, i), sequel),
+                    *([] if own else more),
+                ]
+            )  # type: ignore[misc]
+        if own:
+            page.say("Further," if shared else opening)
+            self._one_by_one(own, sequel, more)
+
+    def _one_by_one(self, rows: list[Row], sequel: Sequel | None, more: Sequence[Equation]) -> None:
+        page = self._page
+        table = [self._equations(row, lambda name, r=row: self._of_agents(name, r.positions), sequel) for row in rows]  # type: ignore[misc]
+        columns = len(table[0]) if len({len(equations) for equations in table}) == 1 else 0
+        by_agent = [equation for equations in table for equation in equations]
+        if columns and not more and page.fits_in_columns(by_agent, columns):
+            page.display(by_agent, columns=columns)
+        else:
+            page.display(
+                [*(e for column in zip(*table, strict=True) for e in column), *more] if columns else [*by_agent, *more]
+            )
+
+    def _equations(self, row: Row, name_of: Callable[[str], str], sequel: Sequel | None) -> list[Equation]:
+        """Measures with the same formula share an equation."""
+        alike: dict[Expr, list[str]] = {}
+        for measure, formula in zip(self._measures, row.formulas, strict=True):
+            alike.setdefault(formula, []).append(measure)
+        return [
+            Equation(
+                self._notation.equal(list(map(name_of, measures))),
+                self._page.writer(formula) + (sequel(measures[0], row.positions[0]) if sequel else ""),
+            )
+            for formula, measures in alike.items()
+        ]
+
+    def _of_agents(self, measure: str, positions: Sequence[int]) -> str:
+        notation, names = self._notation, []
+        for _, pairs in groupby(enumerate(positions), key=lambda pair: pair[1] - pair[0]):
+            run = [notation.measure(measure, notation.label(position)) for _, position in pairs]
+            names += (
+                [run[0], self._page.writer.dots or "", run[-1]]
+                if len(run) >= SHORTEST_RUN and notation.numbers
+                else run
+            )
+        return notation.equal(names)
+
+    def _scope(self, row: Row) -> str:
+        """{i, j} = {1, 2}, or i = 1, …, 5."""
+        page, model, outline = self._page, self._notation.model, self._outline
+        index, writer = outline.letters[0], page.inline
+        if isinstance(model, GeneralModel):
+            return page.math(writer.chain(writer(index), "==", writer(Family(index, (index, 1, model.size)))))
+        if not row.in_index and not self._notation.numbers:
+            return f"every input {page(index)}"
+        labels = outline.labels if row.in_index else self._notation.numbers or ()
+        if self._free_letters(Tuple(*row.formulas)) - {index}:
+            return self._all_letters()
+        return page.math(writer.chain(writer(index), "==", writer.listed(labels)))
+
+    def _all_letters(self) -> str:
+        writer, labels = self._page.inline, self._outline.labels
+        sides = (
+            writer.set_of(writer.comma.join(map(writer, items)))
+            for items in (self._outline.letters[: len(labels)], labels)
+        )
+        return self._page.math(self._notation.equal(list(sides)))
+
+    def _free_letters(self, expr: Basic) -> set[Symbol]:
+        if isinstance(expr, Series):
+            return self._free_letters(expr.term) - set(expr.indices)
+        return (
+            {expr} & set(self._outline.letters) if expr.is_Symbol else set().union(*map(self._free_letters, expr.args))
+        )
+
+    def _define_parts(self) -> None:
+        page, outline = self._page, self._outline
+        formulas = [*(part.value for part in outline.parts), *(f for row in outline.rows for f in row.formulas)]
+        self._notation.explain_hinges(*formulas)
+        for is_integral, group in groupby(outline.parts, key=lambda part: part.kind == "integral"):
+            self._define(list(group), "The measures are given in terms of the integrals" if is_integral else "Put")
+        self._notation.explain(*formulas)
+        given = {
+            item.base
+            for item in Tuple(*formulas).atoms(sp.Indexed)
+            if len(item.indices) > 1 and item.indices[0].is_Symbol
+        }
+        if given - {part.name.base for part in outline.parts if part.name.is_Indexed}:
+            page.say("The order of subscripts does not matter.")
+
+    def _define(self, parts: list[Part], opening: str) -> None:
+        page = self._page
+        equations = [Equation(page.writer(part.name), page.writer(part.value)) for part in parts]
+        is_lettered = any(self._free_letters(part.value) - self._free_letters(part.name) for part in parts)
+        where = f"where {self._all_letters()}." if is_lettered else ""
+        inline = [page.inline.chain(page.inline(part.name), "==", page.inline(part.value)) for part in parts]
+        is_short = all(page.fits_inline(e.right) for e in equations) and all(map(page.fits_inline, inline))
+        page.say(opening.removesuffix("s") if len(parts) == 1 and not parts[0].name.is_Indexed else opening)
+        if is_short and len(parts) <= MOST_INLINE_PARTS and opening == "Put":
+            page.say(joined(list(map(page.math, inline))) + ("," if where else "."))
+        else:
+            page.display(equations, "," if where else ".")
+        page.say(where)

@@ -1,0 +1,335 @@
+"""Prose with formulas and tables, for a terminal, for LaTeX and for a notebook. Each is written by the same calls."""
+
+import re
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from sympy import Basic
+
+from symimp.render.breaking import broken, is_tall
+from symimp.render.escaping import html_text, latex_text, one_line
+from symimp.render.latex_writer import LatexWriter
+from symimp.render.tables import display_width, latex_table, paragraph_column, text_table, wrap
+from symimp.render.text_writer import TextWriter
+from symimp.render.widths import LINE, TEXT, atoms, text_width, width
+from symimp.render.writer import runs
+
+GLUE = "\N{NO-BREAK SPACE}"
+SOURCE_WIDTH = 116
+WIDEST_INLINE = 215
+WIDEST_LEFT = 150
+# TeX holds a whole alignment in memory.
+MOST_ALIGNED_ROWS = 200
+
+
+class Equation(NamedTuple):
+    """Two sides in the page's notation. With an empty `left`, `right` is any formula."""
+
+    left: str
+    right: str
+    sign: str = "=="
+
+
+class Table(NamedTuple):
+    """Cells are in the page's notation. `align` has a letter, l or r, for each column."""
+
+    label: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    footer: Sequence[str] = ()
+
+
+class Page:
+    """`writer` writes displayed formulas and `inline` those in sentences, which `math` then marks as such."""
+
+    writer: TextWriter | LatexWriter
+    inline: TextWriter | LatexWriter
+    gap = ",  "
+
+    def __init__(self) -> None:
+        self._blocks: list[str] = []
+        self._sentences: list[str] = []
+
+    def say(self, *phrases: str) -> None:
+        """Continues the paragraph."""
+        self._sentences += filter(None, phrases)
+
+    def __call__(self, expr: Basic | int) -> str:
+        """An expression for use in a sentence."""
+        return self.math(self.inline(expr))
+
+    def __str__(self) -> str:
+        self.end_paragraph()
+        return self._joined(self._blocks)
+
+    def end_paragraph(self) -> None:
+        if self._sentences:
+            self._blocks.append(self._paragraph(" ".join(self._sentences)))
+            self._sentences = []
+
+    def new_paragraph(self, title: str = "") -> None:
+        self.end_paragraph()
+        self.say(title)
+
+    def words(self, text: str) -> str:
+        """Text that may come from a user."""
+        return one_line(text)
+
+    def math(self, source: str) -> str:
+        raise NotImplementedError
+
+    def number(self, text: str) -> str:
+        """A decimal such as 1.5e-7, in this notation."""
+        return text
+
+    def grouped_digits(self, number: int) -> str:
+        return self.inline(number)
+
+    def names(self, symbols: Sequence[Basic]) -> str:
+        """A list for a sentence, in which a line can end after any name that is not part of a run."""
+        return ", ".join(self.math(self.inline.listed(run)) for run in runs(symbols))
+
+    def fits_inline(self, source: str) -> bool:
+        raise NotImplementedError
+
+    def fits(self, *equations: Equation) -> bool:
+        """Whether these go side by side on one line."""
+        raise NotImplementedError
+
+    def fits_in_columns(self, equations: Sequence[Equation], columns: int) -> bool:
+        return False
+
+    def listing(self, formulas: Sequence[str], end: str = ".") -> None:
+        """Short formulas, as many on each line as fit."""
+        lines: list[str] = []
+        for formula in formulas:
+            if lines and self.fits(Equation("", longer := lines[-1] + self.gap + formula)):
+                lines[-1] = longer
+            else:
+                lines.append(formula)
+        self.display([Equation("", line) for line in lines], end)
+
+    def display(self, equations: Sequence[Equation], end: str = ".", columns: int = 0) -> None:
+        """On one line, in `columns` columns, or one below the other, whichever fits first."""
+        raise NotImplementedError
+
+    def table(self, table: Table) -> None:
+        raise NotImplementedError
+
+    def reference(self, label: str) -> str:
+        """How a sentence refers to the table with this label."""
+        return "the table"
+
+    def remark(self, text: str) -> None:
+        """Plain words about the result that are no part of a paper."""
+        self.new_paragraph(self.words(text))
+
+    def _paragraph(self, text: str) -> str:
+        return text
+
+    def _joined(self, blocks: list[str]) -> str:
+        return "\n\n".join(blocks)
+
+    def _source(self, equation: Equation) -> str:
+        return self.writer.chain(equation.left, equation.sign, equation.right) if equation.left else equation.right
+
+
+class TextPage(Page):
+    def __init__(self, columns: int = 100, agents: Sequence[Basic] = ()) -> None:
+        super().__init__()
+        self.writer = self.inline = TextWriter(agents)
+        self._columns = columns
+
+    def math(self, source: str) -> str:
+        return source.replace(" ", GLUE) if len(source) < self._columns // 2 else source
+
+    def fits_inline(self, source: str) -> bool:
+        return len(source) <= 64
+
+    def fits(self, *equations: Equation) -> bool:
+        return sum(display_width(self._source(equation)) + 4 for equation in equations) <= self._columns
+
+    def display(self, equations: Sequence[Equation], end: str = ".", columns: int = 0) -> None:
+        self.end_paragraph()
+        margin = max((n for e in equations if (n := display_width(e.left)) <= self._columns // 3), default=0)
+        lines = []
+        for left, right, sign in equations:
+            source = self._source(Equation(left and left + " " * (margin - display_width(left)), right, sign))
+            glued = re.sub(r" ([-+=≈]) ", rf" \1{GLUE}", source)
+            lines += wrap(f"  {glued}", self._columns, " " * min(margin + 5, self._columns // 4))
+        self._blocks.append("\n".join(lines).replace(GLUE, " "))
+
+    def table(self, table: Table) -> None:
+        self.end_paragraph()
+        rows = [*table.rows, table.footer] if table.footer else table.rows
+        self._blocks += [text_table(table.header, rows, table.align, self._columns), self._paragraph(table.caption)]
+
+    def _paragraph(self, text: str) -> str:
+        return "\n".join(wrap(text, self._columns)).replace(GLUE, " ")
+
+
+class _TypesetPage(Page):
+    gap = r",\quad "
+
+    def __init__(self, agents: Sequence[Basic] = (), names: Mapping[str, str] | None = None) -> None:
+        super().__init__()
+        self.writer = writer = LatexWriter(agents, names)
+        self.inline = writer.inline
+
+    def math(self, source: str) -> str:
+        return f"${source}$"
+
+    def number(self, text: str) -> str:
+        digits, _, exponent = text.partition("e")
+        return rf"{digits}\cdot10^{{{exponent}}}" if exponent else text
+
+    def grouped_digits(self, number: int) -> str:
+        return f"{number:,}".replace(",", r"\,") if 9_999 < abs(number) < 10**30 else self.inline(number)
+
+    def fits_inline(self, source: str) -> bool:
+        is_flat = not any(mark in source for mark in (r"\frac", r"\begin"))
+        return is_flat and len(source) < 2000 and width(source, TEXT) <= WIDEST_INLINE
+
+    def fits(self, *equations: Equation) -> bool:
+        source = r",\qquad ".join(map(self._source, equations))
+        return len(source) < 4000 and width(source) <= LINE
+
+    def _rows(self, equations: Sequence[Equation], end: str, columns: int) -> list[str]:
+        """The lines of a display; with more than one, & marks where they align."""
+        marks = [","] * (len(equations) - 1) + [end]
+        ended = [e._replace(right=e.right + mark) for e, mark in zip(equations, marks, strict=True)]
+        if self.fits(*ended):
+            return ["\\qquad\n  ".join(map(self._source, ended))]
+        if columns > 1 and self.fits_in_columns(ended, columns):
+            cells = [self.writer.chain(e.left + "&", e.sign, e.right) for e in ended]
+            return ["&\n  ".join(cells[start : start + columns]) for start in range(0, len(cells), columns)]
+        margin = max(width(equation.left) for equation in ended)
+        if margin > WIDEST_LEFT:
+            ended, margin = [Equation("", self._source(equation)) for equation in ended], 0
+        rows = []
+        for left, right, sign in ended:
+            first, *rest = broken(self.writer.chain("{}", sign, right) if left else right, LINE - margin)
+            rows += [f"{left}&{first.removeprefix('{}')}", *map(_continued, rest)]
+        return rows
+
+    def fits_in_columns(self, equations: Sequence[Equation], columns: int) -> bool:
+        stacks = [equations[column::columns] for column in range(columns)]
+        widest = (max(width(e.left) for e in stack) + max(width(e.right) for e in stack) for stack in stacks if stack)
+        return sum(needed + 14 + 10 for needed in widest) - 10 <= LINE
+
+
+def _continued(line: str) -> str:
+    if line.startswith(("=", r"\approx")):
+        return f"&{line}"
+    return rf"&\quad{line}" if not line[0].isalpha() else rf"&\quad {line}"
+
+
+class LatexPage(_TypesetPage):
+    """Needs amsmath, amssymb and booktabs; a long table also longtable, and one with long names array."""
+
+    def words(self, text: str) -> str:
+        return latex_text(text)
+
+    def new_paragraph(self, title: str = "") -> None:
+        self.end_paragraph()
+        self._blocks.append("")
+        self.say(title and rf"\smallskip\noindent\emph{{{title}}}")
+
+    def display(self, equations: Sequence[Equation], end: str = ".", columns: int = 0) -> None:
+        self.end_paragraph()
+        rows = self._rows(equations, end, columns)
+        if len(rows) == 1 and not any(atom.head == "&" for atom in atoms(rows[0])):
+            self._blocks.append(f"\\[\n  {rows[0]}\n\\]")
+            return
+        is_long = len(rows) + sum(map(is_tall, rows)) > 16
+        for start in range(0, len(rows), MOST_ALIGNED_ROWS):
+            body = ("\\displaybreak[0]" * is_long + "\\\\\n  ").join(rows[start : start + MOST_ALIGNED_ROWS])
+            self._blocks.append(f"\\begin{{align*}}\n  {body}\n\\end{{align*}}")
+
+    def table(self, table: Table) -> None:
+        self.end_paragraph()
+        rows = [*table.rows, [rf"\midrule {table.footer[0]}", *table.footer[1:]]] if table.footer else table.rows
+        first, *body, _ = latex_table(table.header, rows, _column_types(table)).split("\n")
+        caption = self._paragraph(rf"\caption{{{table.caption}}}")
+        if "longtable" in first:
+            head = body[: body.index(r"\endhead")]
+            lines = [
+                first,
+                caption + rf"\label{{tab:{table.label}}}\\",
+                *head,
+                r"\endfirsthead",
+                *body,
+                r"\end{longtable}",
+            ]
+        else:
+            lines = [
+                r"\begin{table}[ht]",
+                r"\centering",
+                caption,
+                rf"\label{{tab:{table.label}}}",
+                *body,
+                r"\end{table}",
+            ]
+        self._blocks += ["", "\n".join([lines[0], textwrap.indent("\n".join(lines[1:-1]), "  "), lines[-1]]), ""]
+
+    def reference(self, label: str) -> str:
+        return rf"Table~\ref{{tab:{label}}}"
+
+    def remark(self, text: str) -> None:
+        self.end_paragraph()
+        plain = one_line(text).replace("ψ̃", "psi~").replace("ψ", "psi").replace("φ", "phi")
+        self._blocks += [f"% {line}" for line in textwrap.wrap(plain.encode("ascii", "replace").decode(), SOURCE_WIDTH)]
+
+    def _paragraph(self, text: str) -> str:
+        return textwrap.fill(text, SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
+
+    def _joined(self, blocks: list[str]) -> str:
+        return re.sub(r"\n{3,}", "\n\n", "\n".join(blocks)).strip()
+
+
+def cell_width(cell: str) -> float:
+    return sum(
+        width(part, TEXT) if place % 2 else text_width(part) for place, part in enumerate(re.split(r"(?<!\\)\$", cell))
+    )
+
+
+def _column_types(table: Table) -> list[str]:
+    """The first column wraps if the table would be too wide."""
+    columns = zip(table.header, *table.rows, strict=True)
+    first, *others = (max(map(cell_width, sorted(set(column), key=len)[-20:])) + 12 for column in columns)
+    if first + sum(others) - 12 <= LINE:
+        return list(table.align)
+    return [paragraph_column(max(0.12, (LINE - sum(others)) / (LINE + 10))), *table.align[1:]]
+
+
+class MarkdownPage(_TypesetPage):
+    """For a notebook."""
+
+    def words(self, text: str) -> str:
+        return html_text(text)
+
+    def new_paragraph(self, title: str = "") -> None:
+        super().new_paragraph(title and f"*{title}*")
+
+    def display(self, equations: Sequence[Equation], end: str = ".", columns: int = 0) -> None:
+        self.end_paragraph()
+        body = "\\\\\n".join(self._rows(equations, end, columns))
+        self._blocks.append(f"$$\\begin{{aligned}}{body}\\end{{aligned}}$$")
+
+    def table(self, table: Table) -> None:
+        self.end_paragraph()
+        rule = [":--" if side == "l" else "--:" for side in table.align]
+        rows = filter(None, [table.header, rule, *table.rows, table.footer])
+        self._blocks += ["\n".join(f"| {' | '.join(row)} |" for row in rows), table.caption]
+
+    def remark(self, text: str) -> None:
+        self.new_paragraph()
+        self.say(f"<small>{self.words(text)}</small>")
+
+
+def joined(phrases: Sequence[str]) -> str:
+    """a, b and c"""
+    return " and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))

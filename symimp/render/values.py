@@ -1,0 +1,186 @@
+"""The measures as numbers: vectors over a common denominator for a few agents, and a table for more."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import groupby
+from math import lcm
+
+from sympy import Add, Expr, Integer, Rational
+
+from symimp.forms.size import Sizes
+from symimp.measures.derivation import Entry
+from symimp.model.model import Model
+from symimp.render.decimals import PLACES, bound, error_of, rounded, value_of
+from symimp.render.inputs import interval
+from symimp.render.notation import Notation
+from symimp.render.pages import Equation, Table
+from symimp.render.statement import tabled_weights
+from symimp.render.writer import SHORTEST_RUN, Written
+
+MOST_IN_A_VECTOR = 6
+MOST_UNGROUPED_ROWS = 12
+LONGEST_TABLED_FRACTION = 11
+_PLACES_IN_WORDS = (
+    "one decimal",
+    *(f"{n} decimals" for n in ["two", "three", "four", "five", "six", "seven", "eight", "nine"]),
+)
+
+Columns = Mapping[str, Sequence[Entry]]
+
+
+class Values:
+    def __init__(self, notation: Notation, columns: Columns, digits: int | None) -> None:
+        self._notation, self._page = notation, notation.page
+        self._columns, self._digits = columns, digits
+        self._decimals: dict[Entry, str] = {}
+        self.error = max(error_of(entry) for entries in columns.values() for entry in entries)
+
+    @property
+    def need_a_table(self) -> bool:
+        notation = self._notation
+        has_words = not notation.numbers and any(len(agent.name) > 2 for agent in notation.agents)
+        is_uniform = all(len(set(entries)) == 1 for entries in self._columns.values()) and bool(notation.numbers)
+        return (
+            has_words
+            or bool(tabled_weights(notation.model))
+            or (len(notation.agents) > MOST_IN_A_VECTOR and not is_uniform)
+        )
+
+    def decimal(self, entry: Entry) -> str:
+        if entry not in self._decimals:
+            value = value_of(entry, self._digits)
+            text = "" if value is None else rounded(value, self._digits, error_of(entry))
+            self._decimals[entry] = self._page.number(text)
+        return self._decimals[entry]
+
+    def sequel(self, measure: str, position: int) -> str:
+        entry = self._columns[measure][position]
+        return "" if entry.expr.is_Integer else self._page.writer.chain("", "~", self.decimal(entry))
+
+    def accuracy(self) -> str:
+        """A clause on the error, if it may show in the digits."""
+        is_visible = self.error > 0.5 * 10.0 ** -(self._digits or PLACES) / 10
+        return f", with errors of at most {self._page.math(self._page.number(bound(self.error)))}" if is_visible else ""
+
+    def vectors(self, measures: Sequence[str], exact: bool) -> list[Equation]:
+        """An equation for each of these measures, or for several if they are equal."""
+        writer, alike = self._page.writer, dict[tuple[str, str], list[str]]()
+        for measure in measures:
+            entries = self._columns[measure]
+            decimals = writer.bracketed(writer.comma.join(map(self.decimal, entries)))
+            if not exact:
+                alike.setdefault((decimals, "~"), []).append(measure)
+            else:
+                tail = "" if all(entry.expr.is_Integer for entry in entries) else writer.chain("", "~", decimals)
+                alike.setdefault((self._fractions([entry.expr for entry in entries]) + tail, "=="), []).append(measure)
+        if not exact:
+            return [Equation(self._notation.measure(m), *sides) for sides, group in alike.items() for m in group]
+        return [
+            Equation(self._notation.equal(list(map(self._notation.measure, group))), *sides)
+            for sides, group in alike.items()
+        ]
+
+    def _fractions(self, values: Sequence[Rational]) -> str:
+        writer, sizes = self._page.writer, Sizes()
+        below = lcm(*(value.q for value in values))
+        whole = [value * below for value in values]
+        if (
+            below == 1
+            or len(values) == 1
+            or sizes(Integer(below)) + sum(map(sizes, whole)) > sum(map(sizes, values)) + 1
+        ):
+            return writer.bracketed(writer.comma.join(map(writer, values)))
+        vector = writer.bracketed(writer.comma.join(map(writer, whole)))
+        if self._notation.is_typeset:
+            return writer(Rational(1, below)) + vector
+        return writer.over(Written(vector), writer.written(Integer(below))).text
+
+    @property
+    def fit_in_the_table(self) -> bool:
+        """Whether the exact values are fractions that are short enough to stand beside their decimals."""
+        values = {entry.expr for entries in self._columns.values() for entry in entries}
+        is_short = all(v.is_Rational and v.q < 10**6 and len(str(v)) <= LONGEST_TABLED_FRACTION for v in values)
+        return is_short and (
+            len(self._merged()) < 3
+            or ((self._digits or PLACES) <= PLACES and max(len(str(v)) for v in values) <= 7)
+            or not self._notation.is_typeset
+        )
+
+    def _merged(self) -> dict[tuple[Entry, ...], list[str]]:
+        alike: dict[tuple[Entry, ...], list[str]] = {}
+        for measure, entries in self._columns.items():
+            exact = tuple(Entry(e.expr, e.kind) if e.expr.is_Rational else e for e in entries)
+            alike.setdefault(exact, []).append(measure)
+        return alike
+
+    def table(self, source: str) -> Table:
+        """`source` says how the numbers were found, if they are not exact."""
+        page, notation, is_exact = self._page, self._notation, self.fit_in_the_table and not source
+        merged = self._merged()
+        index = page.inline(notation.outliner.letters[0]) if notation.outliner else "i"
+        details = self._details()
+        header = [
+            "Input",
+            *details,
+            *(page.math(notation.equal([page.writer.measure(m, index) for m in group])) for group in merged.values()),
+        ]
+        cells = [*details.values(), *([self._cell(entry, is_exact) for entry in entries] for entries in merged)]
+        rows = self._named_rows(list(zip(*cells, strict=True)))
+        totals = [self._total(entries, is_exact) for entries in merged]
+        weights = tabled_weights(notation.model)
+        footer = ["Total", *(self._weight(Add(*weights)) if name == "Weight" else "" for name in details), *totals]
+        places = self._digits or PLACES
+        rounding = _PLACES_IN_WORDS[places - 1] if places <= len(_PLACES_IN_WORDS) else f"{places} decimals"
+        caption = f"Importance of the inputs of {page.math(notation.function_name)}{source}{self.accuracy()}."
+        if not is_exact and not self.accuracy():
+            caption += f" Values are rounded to {rounding}, so they need not add up to exactly the total."
+        align = "l" + "".join("r" if name == "Weight" else "l" for name in details) + "r" * len(merged)
+        return Table("importance", caption, header, rows, align, footer)
+
+    def _details(self) -> dict[str, list[str]]:
+        model, page, details = self._notation.model, self._page, {}
+        if weights := tabled_weights(model):
+            details["Weight"] = list(map(self._weight, weights))
+        if isinstance(model, Model) and any(agent.is_scaled for agent in model.agents):
+            details["Range"] = [
+                f"{page(a.worst)} down to {page(a.best)}"
+                if (a.best - a.worst).is_negative
+                else page.math(interval(page, a.worst, a.best))
+                for a in model.agents
+            ]
+        return details
+
+    def _weight(self, weight: Expr) -> str:
+        return self._page.math(self._page.grouped_digits(weight.p)) if weight.is_Integer else self._page(weight)
+
+    def _cell(self, entry: Entry, is_exact: bool) -> str:
+        page = self._page
+        if not is_exact:
+            return page.math(self.decimal(entry))
+        return (
+            page(entry.expr)
+            if entry.expr.is_Integer
+            else page.math(page.inline.chain(page.inline(entry.expr), "~", self.decimal(entry)))
+        )
+
+    def _total(self, entries: Sequence[Entry], is_exact: bool) -> str:
+        if is_exact and (total := Add(*(entry.expr for entry in entries))).q < 10**6:
+            return self._cell(Entry(total, "closed"), True)
+        value = sum((value_of(entry, self._digits) or Decimal(0) for entry in entries), Decimal(0))
+        return self._page.math(self._page.number(rounded(value, self._digits, self.error)))
+
+    def _named_rows(self, rows: list[tuple[str, ...]]) -> list[list[str]]:
+        """Numbered agents with equal rows share one, if there are many."""
+        page, agents = self._page, self._notation.agents
+        if not self._notation.numbers:
+            return [
+                [page(a) if len(a.name) <= 2 and a.name.isidentifier() else page.words(a.name), *row]
+                for a, row in zip(agents, rows, strict=True)
+            ]
+        found = []
+        for row, pairs in groupby(zip(agents, rows, strict=True), key=lambda pair: pair[1]):
+            run = [agent for agent, _ in pairs]
+            is_joined = len(rows) > MOST_UNGROUPED_ROWS and len(run) >= SHORTEST_RUN
+            names = [f"each of {page.names(run)}"] if is_joined else map(page, run)
+            found += [[name, *row] for name in names]
+        return found

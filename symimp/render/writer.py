@@ -1,0 +1,186 @@
+"""What all notations share: the way from an expression to its terms, factors and fractions."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from enum import IntEnum
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, ClassVar, NamedTuple
+
+import sympy as sp
+from sympy import Basic, Expr, S
+
+from symimp.forms.subscripts import stem_and_number
+from symimp.render.ordering import Ordering, Term, content, is_below, over_shared_denominators, scaled, term_of
+
+SHORTEST_RUN = 4
+
+
+class Binding(IntEnum):
+    """How tightly a piece of writing holds together."""
+
+    SUM = 0
+    FRACTION = 1
+    PRODUCT = 2
+    OPERATOR = 3  # ln x or Σ x, which would swallow a following factor
+    POWER = 4
+    ATOM = 5
+
+
+class Written(NamedTuple):
+    text: str
+    binding: Binding = Binding.ATOM
+
+
+class Measure(sp.Symbol):
+    """A measure inside a formula, named like phi_1 or psi_raw_i."""
+
+
+class Writer:
+    """Writes expressions, relations and sets. A node of class C is written by the method `_write_C`."""
+
+    plus: ClassVar[str] = " + "
+    minus: ClassVar[str] = " - "
+    comma: ClassVar[str] = ", "
+    dots: ClassVar[str | None] = "…"
+    signs: ClassVar[dict[str, str]]
+
+    def __init__(self, agents: Sequence[Basic] = ()) -> None:
+        self.ordering = Ordering(agents)
+        self._known: dict[Basic, Written] = {}
+
+    def __call__(self, expr: Basic | int) -> str:
+        return self.written(S(expr)).text
+
+    def written(self, expr: Basic) -> Written:
+        if expr not in self._known:
+            methods = (getattr(self, f"_write_{kind.__name__}", None) for kind in type(expr).__mro__)
+            self._known[expr] = next(filter(None, methods))(expr)
+        return self._known[expr]
+
+    def bracketed(self, text: str) -> str:
+        return f"({text})"
+
+    def held(self, part: Written, least: Binding) -> str:
+        """In brackets, unless it binds at least so tightly."""
+        return part.text if part.binding >= least else self.bracketed(part.text)
+
+    def listed(self, items: Sequence[Basic]) -> str:
+        """With commas, and with dots for a run such as x1, …, x5."""
+        parts: list[str] = []
+        for run in runs(items) if self.dots else [list(items)]:
+            is_long = len(run) >= SHORTEST_RUN and (len(run) == len(items) or not run[0].is_Integer)
+            parts += [self(run[0]), self.dots, self(run[-1])] if self.dots and is_long else map(self, run)
+        return self.comma.join(parts)
+
+    def chain(self, first: str, *rest: str) -> str:
+        """`chain("0", "<", "w")`, with each sign in this notation."""
+        return first + "".join(self.signs[sign] + side for sign, side in zip(rest[::2], rest[1::2], strict=True))
+
+    def measure(self, name: str, agent: str = "") -> str:
+        """φ, ψ̃ or ψ, of one agent or of all."""
+        raise NotImplementedError
+
+    def times(self, factors: Sequence[Written]) -> Written:
+        raise NotImplementedError
+
+    def over(self, top: Written, bottom: Written) -> Written:
+        raise NotImplementedError
+
+    def power(self, base: Expr, exponent: Expr) -> Written:
+        raise NotImplementedError
+
+    def _write_Measure(self, expr: Measure) -> Written:
+        name = next(name for name in ("psi_raw", "psi", "phi") if expr.name.startswith(name))
+        agent = expr.name.removeprefix(name).removeprefix("_")
+        return Written(self.measure(name, agent if agent.isdigit() or not agent else self(sp.Symbol(agent))))
+
+    def _write_Family(self, expr: Any) -> Written:
+        index, *ends = expr.limits
+        first, last = (self(expr.term.xreplace({index: end})) for end in ends)
+        return Written(self.comma.join([first, self.dots or "", last]), Binding.SUM)
+
+    def _write_Integer(self, expr: Expr) -> Written:
+        return self._signed(term_of(expr)) if expr.p < 0 else Written(whole_number(expr.p))
+
+    def _write_Rational(self, expr: Expr) -> Written:
+        return self._signed(term_of(expr))
+
+    _write_Mul = _write_Rational
+
+    def _write_Pow(self, expr: Expr) -> Written:
+        return self._signed(term_of(expr)) if is_below(expr) else self.power(expr.base, expr.exp)
+
+    def _write_Add(self, expr: Expr) -> Written:
+        is_as_typed = sum(term.is_Rational for term in expr.args) > 1
+        return self._sum(
+            list(map(term_of, expr.args)) if is_as_typed else over_shared_denominators(self.ordering.terms(expr))
+        )
+
+    def _write_UnevaluatedExpr(self, expr: Expr) -> Written:
+        return self.written(expr.args[0])
+
+    def _write_Relational(self, expr: Basic) -> Written:
+        return Written(self.chain(self(expr.lhs), expr.rel_op, self(expr.rhs)), Binding.SUM)
+
+    def _sum(self, terms: Sequence[Term]) -> Written:
+        first = self._signed(terms[0])
+        rest = ((self.minus if t.ratio < 0 else self.plus) + self._summand(t) for t in terms[1:])
+        return Written(first.text + "".join(rest), Binding.SUM) if len(terms) > 1 else first
+
+    def _summand(self, term: Term) -> str:
+        found = self._unsigned(term)
+        return self.held(found, Binding.FRACTION) if term.ratio < 0 or found.text.startswith("-") else found.text
+
+    def _signed(self, term: Term) -> Written:
+        return Written("-" + self._summand(term), Binding.SUM) if term.ratio < 0 else self._unsigned(term)
+
+    def _unsigned(self, term: Term) -> Written:
+        ratio = abs(term.ratio)
+        above = [self._sum(term.bracket)] if term.bracket else []
+        below: list[Written] = []
+        sums = [base for factor in term.factors if (base := factor.base if is_below(factor) else factor).is_Add]
+        # (1 + a)(2 − a) rather than (a + 1)(2 − a)
+        mirrored = {base.args[1] for base in sums if len(base.args) == 2 and base.args[0].is_Rational}
+        for factor in self.ordering.factors(term.factors):
+            base, side, sign = (factor.base**-factor.exp, below, -1) if is_below(factor) else (factor, above, 1)
+            if base.is_Add and len(term.factors) > 1 and sum(arg.is_Rational for arg in base.args) < 2:
+                terms = self.ordering.terms(base, len(base.args) == 2 and -base.args[1] in mirrored)
+                scale = content(terms) if all(t.ratio.denominator > 1 for t in terms) else Fraction(1)
+                ratio *= scale**sign
+                side.append(self._sum(over_shared_denominators(list(scaled(terms, scale)))))
+            else:
+                side.append(self.written(base))
+        return self.quotient(ratio, above, below)
+
+    def quotient(self, ratio: Fraction, above: list[Written], below: list[Written]) -> Written:
+        top = self.times(above if above and ratio.numerator == 1 else [Written(whole_number(ratio.numerator)), *above])
+        below = below if ratio.denominator == 1 else [Written(whole_number(ratio.denominator)), *below]
+        return self.over(top, self.times(below)) if below else top
+
+    def _write_Basic(self, expr: Any) -> Written:
+        raise NotImplementedError
+
+
+def whole_number(number: int) -> str:
+    """Unlike `str`, of any length."""
+    return str(number) if number.bit_length() < 2_000 else format(Decimal(number), "f")
+
+
+def runs(items: Sequence[Basic]) -> list[list[Basic]]:
+    """The items, split wherever one is not the successor of the last: x1, x2, x3 is one run."""
+    found = [list(items[:1])] if items else []
+    for (before, _), (place, item) in pairwise((_place(item), item) for item in items):
+        if before and place == (before[0], before[1] + 1):
+            found[-1].append(item)
+        else:
+            found.append([item])
+    return found
+
+
+def _place(item: Basic) -> tuple[str, int] | None:
+    if item.is_Integer:
+        return "", item.p
+    if isinstance(item, sp.Indexed):
+        return (item.base.name, int(item.indices[0])) if len(item.indices) == 1 and item.indices[0].is_Integer else None
+    return stem_and_number(item.name) if item.is_Symbol else None
