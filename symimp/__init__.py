@@ -7,13 +7,15 @@ from symimp.errors import DomainError, SymimpError, UnableError
 
 if TYPE_CHECKING:
     from symimp.api.game import Game
+    from symimp.api.verification import verify
 
 __version__ = "0.1.0"
-__all__ = ["DomainError", "Game", "SymimpError", "UnableError"]
+__all__ = ["DomainError", "Game", "SymimpError", "UnableError", "verify"]
 
 # Loaded on first use, so that games and --help start without SymPy.
 _HOMES: dict[str, str] = {
     "Game": "symimp.api.game",
+    "verify": "symimp.api.verification",
 }
 
 

@@ -15,6 +15,7 @@ from symimp.errors import DomainError, SymimpError
 # The command `name` is the function `name` in symimp/cli/name.py, imported only when it runs.
 COMMANDS = {
     "derive": "The importance of each input of an aggregation function.",
+    "verify": "Prove or refute the claims of Kurz's paper, or your own.",
     "game": "Power indices and properties of a voting game.",
 }
 

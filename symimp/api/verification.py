@@ -1,0 +1,130 @@
+"""`symimp.verify`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any, overload
+
+from symimp.api.arguments import require_limits
+from symimp.errors import DomainError
+from symimp.limits import DEFAULT_TIMEOUT
+from symimp.render.verdicts import verdicts_json, verdicts_latex, verdicts_markdown, verdicts_text
+from symimp.syntax.reader import read_model
+from symimp.theorems.assertions import given_values, read_assertion
+from symimp.theorems.findings import Finding, Report
+from symimp.theorems.judging import Judge
+from symimp.theorems.selection import selected
+
+
+class Verification(Sequence[Finding]):
+    """The findings, one for each claim or part of a claim; by position or by name.
+
+    Each has `name`, `claim`, `where`, `verdict`, `scope`, `detail`, `erratum` and `counterexample`.
+    """
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    @overload
+    def __getitem__(self, key: int | str) -> Finding: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[Finding, ...]: ...
+    def __getitem__(self, key: int | str | slice) -> Finding | tuple[Finding, ...]:
+        findings = self._report.findings
+        return {finding.name: finding for finding in findings}[key] if isinstance(key, str) else findings[key]
+
+    def __len__(self) -> int:
+        return len(self._report.findings)
+
+    def __bool__(self) -> bool:
+        """Whether every claim is proved or checked, apart from the listed errata."""
+        return self.verdict in ("proved", "checked")
+
+    @property
+    def verdict(self) -> str:
+        """The weakest verdict, apart from those on listed errata; "refuted" if there is no other."""
+        return self._report.verdict
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._report.notes
+
+    def latex(self, standalone: bool = False) -> str:
+        """The verdicts, and each theorem with its proof, for an appendix or as a whole document."""
+        return verdicts_latex(self._report, standalone)
+
+    def json(self) -> str:
+        return verdicts_json(self._report)
+
+    def __repr__(self) -> str:
+        return verdicts_text(self._report)
+
+    def _repr_markdown_(self) -> str:
+        return verdicts_markdown(self._report)
+
+
+def verify(
+    *names: str,
+    model: str | None = None,
+    claim: str | Iterable[str] = (),
+    assume: str | Iterable[str] = (),
+    set: Mapping[Any, object] | None = None,
+    normalize: bool = False,
+    agents: int | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Verification:
+    """Proves, checks or refutes the paper's claims with these names (with none, all of them), or yours about `model`.
+
+    >>> verify(model="x1**a*x2**b", claim="phi1 >= phi2", assume="a >= b").verdict
+    'proved'
+
+    `agents` is the number of agents up to which the checks that go by size run.
+    """
+    settings = [f"{name}={_setting(value)}" for name, value in (set or {}).items()]
+    if model is not None and not isinstance(model, str):
+        raise DomainError(f"The model must be text, not {type(model).__name__}.")
+    wanted = [name for group in names for name in _texts(group, "A claim's name")]
+    claims, assumed = _texts(claim, "A claim"), _texts(assume, "An assumption")
+    return Verification(findings_for(wanted, model, claims, assumed, settings, normalize, agents, timeout))
+
+
+def findings_for(
+    names: Sequence[str],
+    model: str | None,
+    claims: Sequence[str],
+    assume: Sequence[str],
+    settings: Sequence[str],
+    normalize: bool,
+    agents: int | None,
+    timeout: float,
+) -> Report:
+    require_limits(timeout, None)
+    if agents is not None and not (isinstance(agents, Integral) and agents >= 1):
+        raise DomainError(f"The number of agents must be a whole number from 1 up, not {agents!r}.")
+    if model is None:
+        if claims or assume or settings or normalize:
+            raise DomainError("--claim, --assume, --set and --normalize speak of a model. Give it with --model MODEL.")
+        return Report(tuple(claim.examined(agents) for claim in selected(names)), is_survey=not names)
+    if names:
+        raise DomainError("Give either claims of the paper by name, or --model with --claim.")
+    if not claims:
+        raise DomainError('Say what is claimed of the model, as in --claim "phi1 >= phi2".')
+    read, given = (
+        read_model(model, settings=settings, assume=assume, normalize=normalize),
+        given_values(model, settings, assume),
+    )
+    assertions = [read_assertion(claim, read, given) for claim in claims]
+    judge = Judge(read, timeout, agents)
+    labels = [f"claim-{number}" for number in range(1, len(claims) + 1)] if len(claims) > 1 else ["claim"]
+    return Report(tuple(map(judge.finding, labels, assertions)), judge.notes)
+
+
+def _texts(given: object, what: str) -> list[str]:
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for item in items:
+        if not isinstance(item, str):
+            raise DomainError(f"{what} must be text, not {type(item).__name__}.")
+    return items
+
+
+def _setting(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

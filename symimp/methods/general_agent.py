@@ -1,0 +1,373 @@
+"""The general agent of a model with any number of agents, in plain symbols.
+
+`alpha[i]` becomes a symbol that varies with the agent, and each sum or product over all agents a symbol of its own.
+The algebra for fixed n then applies unchanged, and `written` puts the indices back.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Literal
+
+import sympy as sp
+from sympy import Add, Basic, Expr, Indexed, Integral, Mul, Product, S, Sum, Symbol
+
+from symimp.algebra.names import natural_key
+from symimp.algebra.rational import expanded, factored, factors
+from symimp.errors import UnableError
+from symimp.forms.shortest import shortest
+from symimp.forms.size import size
+from symimp.functions.family import Family, is_open
+from symimp.functions.lowering import lowered
+from symimp.functions.nodes import Aggregate
+from symimp.model.assumptions import Assumptions
+from symimp.model.faces import face
+from symimp.model.general import GeneralModel
+from symimp.model.signs import Sign
+from symimp.properties.trends import Trends
+
+# How much longer than a letter a sum or product over the agents counts.
+WHOLE_SIZE = 1.0
+ONE_FRACTION_BONUS = 0.75
+
+
+class OutsideRules(UnableError):
+    """The model needs more than the rules for any number of agents."""
+
+    def __init__(self, reason: str, model: GeneralModel) -> None:
+        super().__init__(
+            f"No formula for every {model.size} could be found: {reason}. "
+            f"Fix the number of agents, for example with --set {model.size}=3."
+        )
+
+
+@dataclass(frozen=True)
+class Whole:
+    """The sum, product or list of `term` over all agents.
+
+    `others` is the product over all but the general agent, and `mean` is an integral over that agent's values.
+    """
+
+    kind: Literal["sum", "product", "others", "list", "mean"]
+    term: Expr
+
+
+class GeneralAgent:
+    def __init__(self, model: GeneralModel) -> None:
+        self.model = model
+        self.i, self.n = model.index, model.size
+        self.wholes: dict[Symbol, Whole] = {}
+        self.orders: dict[Symbol, Aggregate] = {}
+        self.exclusions: list[Basic] = []
+        self._indexed: dict[Symbol, Indexed] = {}
+        self._varying = {self.i}
+        self._known: dict[Symbol, Expr] = {}
+        self._taken = _names_in(model) - {model.agent.label.name}
+        self.x = self.fresh(model.agent.label.name)
+        self._varying.add(self.x)
+        self.t, self.y = self.fresh("t", "s", "u"), self.fresh("y", "z")
+        self._inner_indices = [self.fresh("j", "l"), self.fresh("k", "l", "m"), self.fresh("l", "m", "r")]
+        self.assumptions = Assumptions([self.i >= 1, self.i <= self.n, self.n >= 1], [self.x, self.t, self.y])
+        self._read_relations()
+        self.law = model.law.substituted(self._law_symbols())
+
+    def fresh(self, *names: str) -> Symbol:
+        """A symbol with the first of these names that is not in use."""
+        numbered = (f"{names[0]}{number}" for number in count(1))
+        name = next(name for options in (names, numbered) for name in options if name not in self._taken)
+        self._taken.add(name)
+        return Symbol(name)
+
+    def outside(self, reason: str) -> OutsideRules:
+        return OutsideRules(reason, self.model)
+
+    def varies(self, expr: Basic) -> bool:
+        """Whether `expr` may differ from one agent to the next."""
+        return not self._varying.isdisjoint(expr.free_symbols)
+
+    def involves(self, expr: Basic, symbol: Symbol) -> bool:
+        """Whether `symbol` is in `expr`, or inside a sum, product or order function in it."""
+        found = expr.free_symbols
+        inside = [self.wholes[s].term for s in found if s in self.wholes]
+        inside += [self.orders[s] for s in found if s in self.orders]
+        return symbol in found or any(self.involves(term, symbol) for term in inside)
+
+    def sign(self, expr: Expr) -> Sign:
+        return self.assumptions.sign(expr)
+
+    def trend(self, term: Expr) -> Sign:
+        """The sign of the change in `term` when the agent's value rises."""
+        moving = frozenset([self.x])
+        return Trends(moving, moving, self.assumptions, thorough=True).of(term)
+
+    def ends(self, term: Expr) -> tuple[Expr, Expr]:
+        """`term` where the agent is at 0, and at 1."""
+        points = [{self.x: S.Zero}, {self.x: S.One}]
+        for power in sorted(term.atoms(sp.Pow), key=sp.default_sort_key):
+            # 0**a is 0, but not at a = 0.
+            if power.base.has(self.x) and not power.exp.has(self.x):
+                if any(face(power.base, point, self.assumptions) == 0 for point in points):
+                    self.exclude(power.exp)
+        low, high = (face(term, point, self.assumptions) for point in points)
+        if sp.Tuple(low, high).has(sp.oo, -sp.oo, sp.zoo, sp.nan):
+            raise self.outside(f"{self.written(term)} has no finite value at an end of the interval")
+        return low, high
+
+    def assume(self, *relations: Basic) -> None:
+        self.assumptions = self.assumptions.extended(*relations)
+
+    def exclude(self, expr: Expr) -> None:
+        """Notes that the formulas need `expr` to differ from 0, unless it is known to."""
+        for factor in Mul.make_args(sp.numer(factored(expr))):
+            if self.sign(factor) not in Sign.NONZERO:
+                self.exclusions.append(sp.Ne(factor, 0))
+                self.assume(self.exclusions[-1])
+
+    def short(self, expr: Expr) -> Expr:
+        """The form that is shortest once the sums and products are written out; each integral keeps its own term."""
+        integrals = sorted(expr.atoms(Integral), key=sp.default_sort_key)
+        if not integrals:
+            whole, parted = self._one_fraction(expr), shortest(expr, self.assumptions)
+            return whole if self.size(whole) <= self.size(parted) + ONE_FRACTION_BONUS else parted
+        names = {integral: sp.Dummy() for integral in integrals}
+        held, zeros = expr.xreplace(names), dict.fromkeys(names.values(), S.Zero)
+        slopes = {integral: held.diff(name) for integral, name in names.items()}
+        if any(slope.has(*zeros) for slope in slopes.values()):
+            return min(self._one_fraction(expr), expr, key=self.size)
+        return self.short(held.xreplace(zeros)) + Add(*(self.short(c) * integral for integral, c in slopes.items()))
+
+    def size(self, expr: Expr) -> float:
+        return size(expr) + WHOLE_SIZE * sum(node in self.wholes for node in sp.preorder_traversal(expr))
+
+    def _one_fraction(self, expr: Expr) -> Expr:
+        """In factors, none of which is known to be negative."""
+        constant, found = factors(expr)
+        sides = [-1 if base.is_Add and self.sign(base) in Sign.NONPOSITIVE else 1 for base, _ in found]
+        flips = sum(power for side, (_, power) in zip(sides, found, strict=True) if side < 0)
+        return Mul(constant * (-1) ** (flips % 2), *((s * b) ** p for s, (b, p) in zip(sides, found, strict=True)))
+
+    # Sums and products over the agents
+
+    def total(self, term: Expr) -> Expr:
+        """The sum of `term` over all agents."""
+        if not self.varies(term):
+            return self.n * term
+        if term.is_Add and self.x not in term.free_symbols:
+            return Add(*map(self.total, term.args))
+        constant, rest = self._split(term)
+        if constant != 1:
+            return constant * self.total(rest)
+        if self._is_worth_expanding(term) and (parts := expanded(term)).is_Add:
+            return Add(*map(self.total, parts.args))
+        if term.free_symbols == {self.i} and term.is_polynomial(self.i):
+            return factored(Sum(term, (self.i, 1, self.n)).doit())
+        if self.x in term.free_symbols:
+            return self._named(Whole("sum", term))
+        constant, rest = self._split(factored(term))
+        if not self.varies(rest):
+            return self.n * constant * rest
+        side, rest = self._unsigned(rest)
+        return side * constant * self._named(Whole("sum", rest))
+
+    def product(self, factor: Expr) -> Expr:
+        """The product of `factor` over all agents."""
+        if self.x in factor.free_symbols:
+            return self._named(Whole("product", factor))
+        if not self.varies(factor):
+            return self._raised(factor, self.n)
+        if factor.is_Add and factor.has(self.t, self.y):
+            return self._named(Whole("product", factor))
+        constant, rest = self._split(factored(factor))
+        powers = [part for part in Mul.make_args(rest) if self._has_common_base(part)]
+        side, rest = self._unsigned(rest / Mul(*powers))
+        found = Mul(*(base ** self.total(power) for base, power in (part.as_base_exp() for part in powers)))
+        together = self.short(side * constant * rest)
+        if rest != 1 and self.size(together) <= self.size(rest) + 2 and not constant.has(*self.wholes):
+            rest = together
+        else:
+            found *= self._raised(side * constant, self.n)
+        top, bottom = sp.fraction(rest)
+        if top == 1:
+            return found if bottom == 1 else found / self._named(Whole("product", bottom))
+        return found * self._named(Whole("product", rest))
+
+    def others(self, factor: Expr, nonzero: bool = False) -> Expr:
+        """The product of `factor` over the other agents: a quotient, unless that could divide by 0."""
+        if not self.varies(factor):
+            return self._raised(factor, self.n - 1)
+        if nonzero or self.sign(factor) in Sign.NONZERO:
+            return self.product(factor) / factor
+        return self._named(Whole("others", factor))
+
+    def named_mean(self, integral: Integral) -> Expr:
+        return self._named(Whole("mean", integral))
+
+    def _raised(self, base: Expr, exponent: Expr) -> Expr:
+        top, bottom = sp.fraction(base)
+        return bottom**-exponent if top == 1 else base**exponent
+
+    def _unsigned(self, expr: Expr) -> tuple[int, Expr]:
+        """1 or −1, and a short form of `expr` times that."""
+        options = [(side, self.short(side * expr)) for side in (1, -1)]
+        return min(options, key=lambda option: (self.sign(option[1]) in Sign.NONPOSITIVE, self.size(option[1])))
+
+    def _split(self, expr: Expr) -> tuple[Expr, Expr]:
+        """The factors that all agents share, and the rest."""
+        parts = Mul.make_args(expr)
+        return Mul(*(p for p in parts if not self.varies(p))), Mul(*(p for p in parts if self.varies(p)))
+
+    def _has_common_base(self, part: Expr) -> bool:
+        base = part.as_base_exp()[0]
+        return self.varies(part) and not self.varies(base) and self.sign(base) == Sign.POSITIVE
+
+    def _is_worth_expanding(self, term: Expr) -> bool:
+        if self.x in term.free_symbols:
+            return any(self.involves(s, self.x) for s in term.free_symbols - {self.x})
+        return not self.varies(sp.denom(factored(term)))
+
+    def _named(self, whole: Whole) -> Expr:
+        symbol = Symbol(f"{whole.kind}({whole.term})")
+        if symbol not in self.wholes:
+            self.wholes[symbol] = whole
+            if whole.kind in ("others", "mean") and self.varies(whole.term):
+                self._varying.add(symbol)
+            if not self.involves(whole.term, self.x):
+                self.assume(*self._facts(symbol, whole))
+        return self._known.get(symbol, symbol)
+
+    def _facts(self, symbol: Symbol, whole: Whole) -> Iterator[Basic]:
+        sign = self.sign(whole.term)
+        if sign in Sign.NONNEGATIVE and whole.kind != "list":
+            yield symbol > 0 if sign == Sign.POSITIVE else symbol >= 0
+            if whole.kind == "sum":
+                yield symbol >= whole.term
+
+    # From indices to plain symbols
+
+    def plain(self, expr: Basic, index: Symbol | None = None) -> Expr:
+        """`expr` in plain symbols, where `index`, or else the model's, counts the general agent."""
+        index = index or self.i
+        if expr == index:
+            return self.i
+        if isinstance(expr, Indexed):
+            return self._plain_indexed(expr, index)
+        if isinstance(expr, Sum | Product):
+            return self._plain_whole(expr, index)
+        if isinstance(expr, Aggregate) and is_open(expr.inputs):
+            return self._plain_order(expr, index)
+        if isinstance(expr, Family):
+            own = self._running_index(expr.limits)
+            return self._named(Whole("list", self._plain_inside(expr.term, own, index)))
+        return expr.func(*(self.plain(arg, index) for arg in expr.args)) if expr.args else expr
+
+    def _plain_indexed(self, item: Indexed, index: Symbol) -> Symbol:
+        if item.base == self.model.agent:
+            if item.indices != (index,):
+                raise self.outside(f"{item} is not the general agent of a sum or product over all agents")
+            return self.x
+        general = item.xreplace({index: self.i})
+        symbol = Symbol(str(general))
+        self._indexed[symbol] = general
+        if index in item.free_symbols:
+            self._varying.add(symbol)
+        return symbol
+
+    def _plain_whole(self, whole: Sum | Product, index: Symbol) -> Expr:
+        *inner, limits = whole.limits
+        term, own = whole.func(whole.function, *inner) if inner else whole.function, self._running_index(limits)
+        if isinstance(whole, Product):
+            return self.product(self._plain_inside(term, own, index))
+        if own == index or index not in term.free_symbols:
+            return self.total(self.plain(term, own))
+        parts = [Mul.make_args(summand) for summand in Add.make_args(sp.expand_mul(term))]
+        return Add(
+            *(
+                self.plain(Mul(*(f for f in part if own not in f.free_symbols)), index)
+                * self.total(self._plain_inside(Mul(*(f for f in part if own in f.free_symbols)), own, index))
+                for part in parts
+            )
+        )
+
+    def _plain_inside(self, term: Expr, own: Symbol, outer: Symbol) -> Expr:
+        if own != outer and outer in term.free_symbols:
+            raise self.outside(f"{term} ties two agents together")
+        return self.plain(term, own)
+
+    def _plain_order(self, node: Aggregate, index: Symbol) -> Expr:
+        if (written_out := lowered(node)) != node:
+            return self.plain(written_out, index)
+        if len(node.inputs) > 1:
+            raise self.outside(f"{node.keyword} has inputs besides the list of all agents")
+        # Built without evaluation: the minimum of one symbol, here a whole list, would be that symbol.
+        symbol = Symbol(str(node))
+        self.orders[symbol] = Expr.__new__(type(node), *(self.plain(arg, index) for arg in node.args))
+        return symbol
+
+    def _running_index(self, limits: sp.Tuple) -> Symbol:
+        own, low, high = limits
+        if (low, high) != (1, self.n):
+            raise self.outside(f"{own} runs over {low}..{high}, and not over all agents")
+        return own
+
+    def _read_relations(self) -> None:
+        """The signs of the single parameters come first: those of their sums follow from them."""
+        for relation in sorted(self.model.relations, key=lambda relation: relation.has(Sum, Product)):
+            try:
+                plain = self.plain(relation)
+            except OutsideRules:
+                continue  # to know less is always sound
+            if solved := self._solved_for_a_whole(plain):
+                self._known = {symbol: value.xreplace(solved) for symbol, value in self._known.items()} | solved
+                self.assumptions = self.assumptions.substituted(solved)
+            else:
+                self.assume(plain)
+
+    def _solved_for_a_whole(self, relation: Basic) -> dict[Symbol, Expr]:
+        if not isinstance(relation, sp.Eq) or self.varies(gap := relation.lhs - relation.rhs):
+            return {}
+        for symbol in sorted(gap.free_symbols & self.wholes.keys(), key=natural_key):
+            slope = factored(gap.diff(symbol))
+            if not slope.has(symbol) and self.sign(slope) in Sign.NONZERO:
+                value = -gap.xreplace({symbol: S.Zero}) / slope
+                return {symbol: min(value, factored(value), key=size)}
+        return {}
+
+    def _law_symbols(self) -> dict[Symbol, Expr]:
+        return {s: self.plain(s) for s in self.model.law.free_symbols if isinstance(s, Indexed)}
+
+    # And back
+
+    def written(self, expr: Basic, index: Symbol | None = None, depth: int = 0) -> Expr:
+        """`expr` with indices, sums and products; the general agent is called `index`."""
+        index = index or self.i
+        values: dict[Basic, Basic] = {self.i: index}
+        for symbol in expr.free_symbols:
+            if symbol == self.x:
+                expr = expr.subs(symbol, self.model.agent[self.i])
+            elif symbol in self._indexed:
+                values[symbol] = self._indexed[symbol].xreplace({self.i: index})
+            elif symbol in self.wholes:
+                values[symbol] = self._written_whole(self.wholes[symbol], index, depth)
+            elif symbol in self.orders:
+                node = self.orders[symbol]
+                values[symbol] = Expr.__new__(type(node), *(self.written(arg, index, depth) for arg in node.args))
+        return expr.xreplace(values)
+
+    def _written_whole(self, whole: Whole, index: Symbol, depth: int) -> Expr:
+        if whole.kind == "mean":
+            return self.written(whole.term, index, depth)
+        while depth >= len(self._inner_indices):
+            self._inner_indices.append(self.fresh("j"))
+        own = self._inner_indices[depth]
+        term = self.written(whole.term, own, depth + 1)
+        if whole.kind == "others":
+            return Product(sp.Piecewise((1, sp.Eq(own, index)), (term, True)), (own, 1, self.n))
+        return {"sum": Sum, "product": Product, "list": Family}[whole.kind](term, (own, 1, self.n))
+
+
+def _names_in(model: GeneralModel) -> set[str]:
+    """The names that a new symbol must avoid. The indices of sums are not among them."""
+    parts = [model.function, *model.relations, *model.law.free_symbols, model.index, model.size]
+    symbols = set().union(*(part.free_symbols for part in parts))
+    bases = set().union(*(part.atoms(sp.IndexedBase) for part in parts))
+    return {symbol.name for symbol in symbols | bases}

@@ -1,0 +1,36 @@
+"""The notation that only theorems need: measures with an index, factorials, and sums over subsets."""
+
+from sympy import Expr
+
+from symimp.render.latex_writer import LatexWriter
+from symimp.render.text_writer import TextWriter
+from symimp.render.writer import Binding, Writer, Written
+from symimp.theorems.assertions import measures_in
+from symimp.theorems.subsets import SubsetSum
+
+
+class _Shared(Writer):
+    def _write_Indexed(self, expr: Expr) -> Written:
+        if measure := measures_in([expr]).get(expr):
+            return Written(self.measure(measure, self(expr.indices[0])))
+        return super()._write_Indexed(expr)  # type: ignore[misc]
+
+    def _write_factorial(self, expr: Expr) -> Written:
+        return Written(self.held(self.written(expr.args[0]), Binding.ATOM) + "!", Binding.POWER)
+
+
+class TheoremText(_Shared, TextWriter):
+    def _write_SubsetSum(self, expr: SubsetSum) -> Written:
+        weight, factor, index, skipped = expr.args
+        term = self.times([self.written(weight), self.call("prod", self(factor), f"{self(index)} ∈ T")])
+        return self.call("sum", term.text, f"T ⊆ N∖{self.set_of(self(skipped))}")
+
+
+class TheoremLatex(_Shared, LatexWriter):
+    def _write_SubsetSum(self, expr: SubsetSum) -> Written:
+        weight, factor, index, skipped = expr.args
+        product = rf"\prod_{{{self(index)}\in T}}{self.held(self.written(factor), Binding.FRACTION)}"
+        scope = rf"T\subseteq N\setminus{self.set_of(self(skipped))}"
+        return Written(
+            rf"\sum_{{{scope}}}{self.held(self.written(weight), Binding.FRACTION)}\,{product}", Binding.OPERATOR
+        )

@@ -1,0 +1,85 @@
+"""Sums over the subsets of the other agents, and how an integral of a product turns into one."""
+
+import sympy as sp
+from sympy import Expr, Integral, Product, Symbol, factorial
+
+from symimp.algebra.rational import factored, is_zero
+from symimp.methods.general_agent import GeneralAgent
+from symimp.methods.steps import Step
+
+MEMBERS = Symbol("|T|")
+
+
+class SubsetSum(Expr):
+    """The sum, over the subsets T of the agents other than `skipped`, of `weight` times the product over T of `factor`.
+
+    `weight` is a formula in `MEMBERS`, and `factor` one in `index`.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, weight: Expr, factor: Expr, index: Symbol, skipped: Expr) -> "SubsetSum":
+        return Expr.__new__(cls, weight, factor, index, skipped)
+
+    @property
+    def weight(self) -> Expr:
+        return self.args[0]
+
+    def factor_of(self, agent: Expr) -> Expr:
+        return self.args[1].xreplace({self.args[2]: agent})
+
+
+def over_subsets(integral: Integral, agent: GeneralAgent) -> tuple[SubsetSum, tuple[Step, ...]] | None:
+    """∫ Π (1 + t·c) dt, with the product over the other agents, as a sum over their subsets; and the steps to it."""
+    products = integral.function.atoms(Product)
+    (t, *ends), i, n = integral.limits[0], agent.i, agent.n
+    if len(products) != 1 or len(integral.limits) != 1 or ends != [0, 1]:
+        return None
+    product = products.pop()
+    factor, (j, *extent) = product.function, product.limits[0]
+    at_one = factor.xreplace({t: sp.S.One})
+    is_over_the_others = extent == [1, n] and is_zero(integral.function * factor.xreplace({j: i}) - product)
+    if not (is_over_the_others and is_zero(factor - (1 - t) - t * at_one)):
+        return None
+    area = Integral(t**MEMBERS * (1 - t) ** (n - 1 - MEMBERS), (t, 0, 1))
+    weight = factorial(MEMBERS) * factorial(n - 1 - MEMBERS) / factorial(n)
+    steps = (
+        Step(
+            "each factor in two parts",
+            "SymPy confirms the identity",
+            equations=((factor, sp.Add(sp.UnevaluatedExpr(t * at_one), sp.UnevaluatedExpr(1 - t), evaluate=False)),),
+        ),
+        Step(
+            "the distributive law",
+            "Multiply out, and let T hold the agents whose factor gives its part {0}.",
+            (t * at_one,),
+            ((integral, SubsetSum(area, at_one, j, i)),),
+        ),
+        Step("the Beta integral", "By Euler's formula,", equations=((area, weight),)),
+    )
+    return SubsetSum(weight, at_one, j, i), steps
+
+
+def are_equal(left: Expr, right: Expr, agent: GeneralAgent) -> bool:
+    """True only if two formulas for the general agent are the same for every n."""
+    gap = left - right
+    named: list[tuple[SubsetSum, Symbol]] = []
+    for node in sorted(gap.atoms(SubsetSum), key=sp.default_sort_key):
+        multiples = (ratio * name for known, name in named if (ratio := _ratio(node, known)) is not None)
+        if (value := next(multiples, None)) is None:
+            named.append((node, value := sp.Dummy()))
+        gap = gap.xreplace({node: value})
+    return is_zero(_in_gammas(agent.plain(gap)))
+
+
+def _ratio(first: SubsetSum, second: SubsetSum) -> Expr | None:
+    """The quotient of two sums whose terms are in proportion."""
+    member = sp.Dummy()
+    ratio = factored(_in_gammas(first.weight / second.weight))
+    is_alike = first.args[3] == second.args[3] and is_zero(first.factor_of(member) - second.factor_of(member))
+    return ratio if is_alike and not ratio.has(MEMBERS) else None
+
+
+def _in_gammas(expr: Expr) -> Expr:
+    """So that n! and n·(n − 1)! are written alike."""
+    return expr.replace(factorial, lambda number: sp.expand_func(sp.gamma(number + 1)))
