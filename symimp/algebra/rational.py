@@ -46,12 +46,13 @@ class Field:
             self._known[expr] = self._convert(expr)
         return self._known[expr]
 
-    def expression(self, polynomial: Polynomial) -> Expr:
-        return Add(*(coefficient * monomial for coefficient, monomial in self.terms(polynomial)))
+    def expression(self, polynomial: Polynomial, kernels: Sequence[Expr] | None = None) -> Expr:
+        """In the field's own kernels, or in stand-ins for them."""
+        return Add(*(coefficient * monomial for coefficient, monomial in self.terms(polynomial, kernels)))
 
-    def terms(self, polynomial: Polynomial) -> list[tuple[Expr, Expr]]:
+    def terms(self, polynomial: Polynomial, kernels: Sequence[Expr] | None = None) -> list[tuple[Expr, Expr]]:
         return [
-            (_rational(value), Mul(*(k ** int(e) for k, e in zip(self.kernels, powers, strict=False) if e)))
+            (_rational(value), Mul(*(k ** int(e) for k, e in zip(kernels or self.kernels, powers, strict=False) if e)))
             for powers, value in polynomial.terms()
         ]
 
@@ -93,7 +94,11 @@ def _factors(expr: Expr) -> tuple[Expr, Factors]:
         return S.Zero, ()
     (up, above), (down, below) = top.factor(), bottom.factor()
     found = [(field.expression(p), int(k)) for p, k in above] + [(field.expression(p), -int(k)) for p, k in below]
-    return _rational(up / down), tuple(found)
+    # Turned the way that the radicals have them, so that (1 - w) and sqrt(1 - w) merge.
+    radicands = {kernel.base for kernel in field.kernels if kernel.is_Pow}
+    turned = [k for base, k in found if base.is_Add and -base in radicands]
+    found = [(-base if base.is_Add and -base in radicands else base, k) for base, k in found]
+    return _rational(up / down) * (-1) ** (sum(turned) % 2), tuple(found)
 
 
 def factored(expr: Expr) -> Expr:
@@ -132,6 +137,16 @@ def is_zero(expr: Expr) -> bool:
             return bool(top == 0)
         expr = field.expression(top)
     return False
+
+
+def without_a_square_root(expr: Expr) -> Expr | None:
+    """The product of `expr` and its conjugate, which has the zeros of both; None if it has no square root."""
+    holder = sp.Dummy()
+    for root in sorted((p for p in expr.atoms(sp.Pow) if p.exp == S.Half and p.free_symbols), key=sp.default_sort_key):
+        masked = expr.xreplace({root: holder})
+        if not masked.diff(holder).has(holder):
+            return masked.xreplace({holder: S.Zero}) ** 2 - masked.diff(holder) ** 2 * root.base
+    return None
 
 
 def common_factor(products: Sequence[Expr]) -> tuple[Expr, list[Expr]]:
@@ -212,4 +227,4 @@ def _lowest_terms(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Poly
 
 
 def _rational(value: fmpq) -> Expr:
-    return Rational(int(value.p), int(value.q))
+    return Rational.from_coprime_ints(int(value.p), int(value.q))

@@ -5,6 +5,7 @@ then cuts the interval and starts again, so only the cuts that matter are ever m
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
@@ -120,6 +121,10 @@ class Cell:
             return reduced_sign(expr, self.span.variable, self.sign)
         if expr.is_number or expr.free_symbols & self.assumptions.unit_symbols:
             raise Decline
+        for root in sorted(expr.atoms(sp.Pow), key=sp.default_sort_key):
+            if root.exp == S.Half and root.free_symbols:
+                with suppress(Decline):
+                    return reduced_sign(expr, min(root.free_symbols, key=str), self.sign)
         raise Undecided(expr)
 
     def _sign_of_line(self, expr: Expr, variable: Symbol, low: Expr, high: Expr) -> int:

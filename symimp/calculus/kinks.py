@@ -8,14 +8,31 @@ from sympy import Basic, Expr, S, Symbol
 
 from symimp.calculus.outcomes import Decline, SignOf
 from symimp.functions.order import Maximum, Minimum, OrderFunction
+from symimp.model.assumptions import Assumptions
 from symimp.model.relations import Fact
-from symimp.model.signs import sign_of_number
+from symimp.model.signs import Sign, sign_of_number
 
 KINKS = (OrderFunction, sp.Max, sp.Min, sp.Abs, sp.Piecewise, sp.Heaviside)
 
 
 def has_kinks(expr: Basic) -> bool:
     return bool(expr.has(*KINKS))
+
+
+def without_idle_inputs(expr: Expr, assumptions: Assumptions) -> Expr:
+    """`expr` without the numbers in a minimum or maximum that another input always beats, as in min(1, x)."""
+
+    def pruned(node: Expr) -> Expr:
+        wins = Sign.NONPOSITIVE if isinstance(node, Minimum) else Sign.NONNEGATIVE
+        for number in (item for item in node.args if item.is_Number):
+            others = [item for item in node.args if item != number]
+            gaps = [assumptions.quick_sign(item - number) for item in others]
+            if any(gap in wins for gap in gaps):
+                return node.func(*others)
+            return node.func(number, *(item for item, gap in zip(others, gaps, strict=True) if gap not in -wins))
+        return node
+
+    return expr.replace(lambda node: isinstance(node, (Minimum, Maximum)), pruned) if expr.has(Minimum, Maximum) else expr
 
 
 def resolved(expr: Expr, sign: SignOf, note_jump: Callable[[Expr], None], variables: frozenset[Symbol] | None) -> Expr:

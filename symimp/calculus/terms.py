@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Add, Expr, Mul, S, Symbol
 
-from symimp.algebra.rational import Field, TooLarge, factored, factors, is_zero
+from symimp.algebra.rational import Field, TooLarge, factored, factors, is_zero, size
 from symimp.calculus.normal import merged, normal
 from symimp.calculus.outcomes import Decline, SignOf
 
@@ -48,7 +48,8 @@ def terms_of(integrand: Expr, x: Symbol, sign: SignOf) -> list[Term]:
         rational, other = sp.sift(parts, lambda part: _is_rational(part, x), binary=True)
         grouped.setdefault(merged(Mul(*other)), []).append(Mul(coefficient, *rational))
     terms = (_term(Add(*rationals), shape, x) for shape, rationals in grouped.items())
-    return [term for term in terms if term.rational != 0]
+    # The hardest first, so that a hopeless integral fails early.
+    return sorted((term for term in terms if term.rational != 0), key=lambda term: -size(term.functions))
 
 
 def coefficients(polynomial: Expr, x: Symbol) -> list[Expr]:
@@ -107,17 +108,17 @@ def _real_factors(base: Expr, x: Symbol, sign: SignOf) -> tuple[Expr, list[Expr]
 
 def _decomposed(top: Expr, bases: list[tuple[Expr, int]], x: Symbol) -> tuple[Expr, list[Pole]]:
     # Every other kernel becomes a symbol, so that SymPy computes in a plain field of fractions.
-    kernels = Field([top, *(base for base, _ in bases)]).kernels
-    masks = {kernel: sp.Dummy() for kernel in kernels if not kernel.is_Symbol}
-    names = {mask: kernel for kernel, mask in masks.items()}
-    symbols = [masks.get(kernel, kernel) for kernel in kernels if kernel != x]
+    field = Field([x, top, *(base for base, _ in bases)])
+    masks = [kernel if kernel.is_Symbol else sp.Dummy() for kernel in field.kernels]
+    names = dict(zip(masks, field.kernels, strict=True))
+    symbols = [mask for mask in masks if mask != x]
     domain = sp.QQ.frac_field(*symbols) if symbols else sp.QQ
+    if any(kernel.has(x) for kernel in field.kernels if kernel != x):
+        raise Decline
 
     def polynomial(expr: Expr) -> sp.Poly:
-        try:
-            return sp.Poly(expr.xreplace(masks), x, domain=domain)
-        except sp.polys.BasePolynomialError:
-            raise Decline from None
+        above, below = (field.expression(part, masks) for part in field.fraction(expr))
+        return sp.Poly(above / below, x, domain=domain)
 
     powers = [polynomial(base) ** order for base, order in bases]
     bottom = sp.prod(powers)

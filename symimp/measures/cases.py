@@ -11,7 +11,7 @@ import sympy as sp
 from sympy import Basic, Expr, S, Symbol
 
 from symimp.algebra.names import natural_key
-from symimp.algebra.rational import factored, factors, is_zero
+from symimp.algebra.rational import factored, factors, is_zero, without_a_square_root
 from symimp.calculus.outcomes import Decline, Undecided
 from symimp.errors import DomainError, UnableError
 from symimp.measures.solution import Solution, solved
@@ -181,7 +181,8 @@ def _vanishing_factors(expr: Expr, closure: Assumptions) -> Iterator[Expr]:
         if base.is_Pow:
             yield from _vanishing_factors(base.base, closure)
         elif base.free_symbols and not isinstance(base, sp.Max) and closure.sign(base) & Sign.ZERO:
-            yield base
+            norm = without_a_square_root(base)
+            yield from [base] if norm is None else _vanishing_factors(norm, closure)
 
 
 def _adds_nothing(special: Cases, regions: Sequence[Case]) -> bool:
@@ -204,7 +205,10 @@ def _agree(own: Expr, generic: Expr, values: Point) -> bool:
 
 
 def _by_cases(values: Sequence[Expr], tests: Sequence[Basic]) -> Expr:
-    branches = list(zip(values, tests, strict=True))
-    while len(branches) > 1 and branches[-2][0] == branches[-1][0]:
-        del branches[-2]
+    """A case is left out where the next one includes it and has the same formula."""
+    branches = [(values[-1], tests[-1])]
+    for value, test in zip(values[-2::-1], tests[-2::-1], strict=True):
+        later_value, later_test = branches[0]
+        if value != later_value or not set(sp.And.make_args(later_test)) - {S.true} <= set(sp.And.make_args(test)):
+            branches.insert(0, (value, test))
     return sp.Piecewise(*branches, evaluate=False) if len(branches) > 1 else branches[0][0]

@@ -140,7 +140,7 @@ def _by_laplace(model: Model, digits: int | None, notes: list[str]) -> Derivatio
     if (answer := laplace.measures(model, digits)) is None:
         return None
     phi, psi_raw, estimates = answer
-    solution = replace(shortened(phi, psi_raw, model.assumptions, None), methods=("ridge",))
+    solution = replace(shortened(phi, psi_raw, model.assumptions, None, Deadline(GRACE_SECONDS)), methods=("ridge",))
     found = _exact(model, Cases((Case((), {}, model, solution),)))
     if found.check and found.check.holds is False:
         notes.append(f"The Laplace representation was dropped, as it failed the check: {found.check.detail}.")

@@ -1,6 +1,7 @@
 """The measures of a model for generic values of its parameters, from its profile."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,9 +20,10 @@ from symimp.methods.curve import ZERO, Curve
 from symimp.methods.steps import Step
 from symimp.model.assumptions import Assumptions
 from symimp.model.model import Model
-from symimp.worker.deadline import Deadline
+from symimp.worker.deadline import Deadline, OutOfTime
 
 MAX_FACTORED_SIZE = 400
+SHARE_FOR_SHORTENING = 0.3
 
 
 @dataclass(frozen=True)
@@ -54,24 +56,30 @@ def solved(model: Model, closure: Assumptions, deadline: Deadline, methods: Sequ
     spread = context.face(model.unit, dict.fromkeys(model.symbols, S.One))
     spread -= context.face(model.unit, dict.fromkeys(model.symbols, S.Zero))
     share = context.cell.reduced(_in_sympy_terms(spread, context.cell)) / max(1, sum(map(bool, curves)))
-    solution = shortened(phi, psi_raw, closure, share)
+    solution = shortened(phi, psi_raw, closure, share, deadline)
     names = tuple(dict.fromkeys(entry for entry in context.record.entries if isinstance(entry, str)))
     steps = explained(context, curves, t, solution.phi, solution.psi_raw)
     return Solution(solution.phi, solution.psi_raw, solution.psi, names, steps, tuple(context.cell.jumps))
 
 
-def shortened(phi: Sequence[Expr], psi_raw: Sequence[Expr], assumptions: Assumptions, share: Expr | None) -> Solution:
-    """The measures in their shortest forms, with ψ."""
-    short_raw = shortest_all(psi_raw, assumptions)
+def shortened(
+    phi: Sequence[Expr], psi_raw: Sequence[Expr], assumptions: Assumptions, share: Expr | None, deadline: Deadline
+) -> Solution:
+    """The measures with ψ, in their shortest forms as far as time allows: a long formula is better than none."""
+
+    def short(measure: Sequence[Expr], equal_share: Expr | None = None) -> tuple[Expr, ...]:
+        with suppress(OutOfTime), deadline.share(SHARE_FOR_SHORTENING).enforced():
+            return tuple(shortest_all(measure, assumptions, equal_share))
+        return tuple(measure)
+
+    short_raw = short(psi_raw)
     parts = common_factor(psi_raw)[1]
     total = Cell(assumptions).reduced(_pulled_together(Add(*parts)))
-    if total == 0 or not any(short_raw) or (size(total) < MAX_FACTORED_SIZE and is_zero(total)):
+    if total == 0 or all(raw == 0 for raw in short_raw) or (size(total) < MAX_FACTORED_SIZE and is_zero(total)):
         psi = None
-    elif total == 1 and parts == list(psi_raw):
-        psi = tuple(short_raw)
     else:
-        psi = tuple(shortest_all([part / total for part in parts], assumptions))
-    return Solution(tuple(shortest_all(phi, assumptions, share)), tuple(short_raw), psi)
+        psi = short_raw if total == 1 and parts == list(psi_raw) else short([part / total for part in parts])
+    return Solution(short(phi, share), short_raw, psi)
 
 
 def _influence_curves(context: Context) -> list[Curve]:

@@ -16,6 +16,7 @@ from symimp.methods.blocks import independent_groups
 from symimp.methods.unevaluated import mean_as_integral
 from symimp.calculus.cell import Cell, Span
 from symimp.calculus.definite import integral
+from symimp.calculus.kinks import without_idle_inputs
 from symimp.calculus.normal import normal
 from symimp.calculus.outcomes import Decline
 from symimp.methods.curve import Curve
@@ -30,7 +31,6 @@ from symimp.worker.deadline import Deadline
 
 MAX_FINDINGS = 40
 MAX_MEANS_SHOWN = 16
-MAX_GROWTH = 4
 
 
 class Method(NamedTuple):
@@ -47,6 +47,7 @@ class Record:
 
     entries: list[str | Step] = field(default_factory=list)
     means: dict[Expr, Expr] = field(default_factory=dict)
+    has_integrals: bool = False
 
 
 class Context:
@@ -56,7 +57,9 @@ class Context:
         self.model, self.deadline, self.methods = model, deadline, methods
         self.cell = Cell(model.assumptions.interior.with_unit_symbols(model.symbols))
         self.record = Record()
-        self.prefers_short = self._leaves_last_integral = False
+        self.prefers_short = False
+        # If set, an outermost integral may be left, provided that it reads as well as the plain integral of this.
+        self._rival: Expr | None = None
         self._laws = {agent.symbol: agent.law for agent in model.agents}
         self._places = {symbol: place for place, symbol in enumerate(model.symbols)}
         self._last_resort = LastResort(deadline)
@@ -84,7 +87,7 @@ class Context:
         found = face(f, values, _Signs(self.cell))
         if found.has(S.Infinity, S.NegativeInfinity, S.NaN, S.ComplexInfinity):
             raise Decline
-        return self._reduced(found)
+        return self._reduced(without_idle_inputs(found, self.cell.assumptions))
 
     def note(self, step: Step) -> None:
         if not self.cell.variables:
@@ -127,10 +130,13 @@ class Context:
         """Over the innermost interval of the cell."""
         self.deadline.check()
         integrand = cell.smooth(integrand)
+        may_be_left = self._rival is not None and len(cell.variables) == 1
+        if may_be_left and not _is_readable(integrand, self._rival):
+            raise Decline
         try:
             return integral(integrand, cell)
         except Decline:
-            if not self._leaves_last_integral or len(cell.variables) > 1:
+            if not may_be_left:
                 return self._last_resort.integral(integrand, cell)
         assert cell.span
         variable, low, high = cell.span
@@ -143,7 +149,7 @@ class Context:
     def shortening(self) -> "Context":
         """A context for a result that has integrals in any case: there, a long closed form of a part helps no one."""
         other = copy(self)
-        other.prefers_short, other.record = True, Record()
+        other.prefers_short, other.record = True, Record(has_integrals=True)
         other._answers = {key: found for key, found in self._answers.items() if key[0] != "profile"}
         return other
 
@@ -190,11 +196,14 @@ class Context:
         if self.cell.variables or not (agents := self.agents(f)):
             return self.mean(f)
         try:
+            if self.record.has_integrals and len(agents) > 1:
+                raise Decline
             found = self.mean(f)
         except Decline:
+            self.record.has_integrals = True
             self._last_resort.give_up()
             return self._memoised(("integral", *self._shape(f, agents)), lambda: self._as_integral(f))
-        if self.prefers_short and size(found) > 2 * size(f) + 10:
+        if self.prefers_short and not _is_readable(found, f):
             return self._memoised(("integral", *self._shape(f, agents)), lambda: self._as_integral(f))
         if len(self.record.means) < MAX_MEANS_SHOWN and not any(self.law(agent).atoms() for agent in agents):
             self.record.means.setdefault(f, found)
@@ -211,9 +220,9 @@ class Context:
                 return Add(*(mass * self._mean_or_integral(self.face(f, {agent: point})) for point, mass in atoms))
         if len(agents) > 1:
             lenient = self.inside(self.cell)
-            lenient._leaves_last_integral = True
+            lenient._rival = f
             with suppress(Decline):
-                if size(found := lenient.mean(f)) < MAX_GROWTH * size(f):
+                if _is_readable(found := lenient.mean(f), f):
                     return found
         return mean_as_integral(f, agents, self.law)
 
@@ -227,6 +236,11 @@ class Context:
             return Add(*varying, self.cell.reduced(Add(*constant)))
 
         return expr.replace(lambda node: node.is_Add, shorter)
+
+
+def _is_readable(mean: Expr, f: Expr) -> bool:
+    """Whether a reader would rather see this than the plain integral of f."""
+    return size(mean) < 2 * size(f) + 10 and not mean.has(sp.hyper, sp.polylog)
 
 
 def _means(scale: Expr) -> list[Expr]:

@@ -109,7 +109,7 @@ ONE = Curve.of(S.One)
 
 
 def rational(value: fmpq) -> Expr:
-    return Rational(int(value.p), int(value.q), 1)
+    return Rational.from_coprime_ints(int(value.p), int(value.q))
 
 
 def polynomial_at(polynomial: fmpq_poly, s: Expr) -> Expr:

@@ -50,6 +50,10 @@ def _outer_and_node(f: Expr, context: Context) -> tuple[sp.Lambda, Expr]:
     if len(nodes) != 1:
         raise Decline
     (node,), z = nodes, sp.Dummy("z")
+    varying = [item for item in node.inputs if context.agents(item)]
+    if len(varying) == 1 and not isinstance(varying[0], OrderFunction):
+        # A mere cap or floor: levels would only add a variable.
+        raise Decline
     outer = f.xreplace({node: z})
     if context.agents(outer) or (outer != z and (has_kinks(outer) or not _selects(node))):
         raise Decline

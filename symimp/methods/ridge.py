@@ -75,7 +75,9 @@ def _recognised(f: Expr, context: Context) -> tuple[dict[Symbol, Expr], Iterated
         if node.is_Relational:
             return node.func(in_z(node.lhs - node.rhs), 0)
         if (slopes := _slopes(node, agents)) is not None:
-            weights.update(weights or slopes)
+            if not weights:
+                turn = -1 if all(slope.could_extract_minus_sign() for slope in slopes.values()) else 1
+                weights.update((agent, turn * slope) for agent, slope in slopes.items())
             ratios = {factored(slopes[agent] / weights[agent]) for agent in agents}
             if len(ratios) > 1:
                 raise Decline

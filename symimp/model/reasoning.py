@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Add, Expr, Rational, S, Symbol
 
 from symimp.algebra.names import natural_key
-from symimp.algebra.rational import factors
+from symimp.algebra.rational import factors, size
 from symimp.model.linear import Constraint, is_feasible
 from symimp.model.ranges import INFINITY, OPEN_UNIT, Range, enclosure, half_line
 from symimp.model.relations import Fact, linear_form
@@ -18,7 +18,10 @@ from symimp.model.signs import Sign, sign_of_number, sign_of_product, sign_of_su
 
 MAX_DEPTH = 4
 MAX_PAIRED_FACTS = 12
-MAX_OPERATIONS = 150
+MAX_FACTORED_SIZE = 300
+MAX_SEARCHED_SIZE = 70
+# Lemmas that one question may call for.
+MAX_LEMMAS = 60
 MAX_COUPLED = 300
 SMOOTH = (sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.tanh)
 
@@ -29,6 +32,8 @@ class Reasoner:
         self._units = unit_symbols
         self._ranges: dict[Expr, Range] = {}
         self._signs: dict[Expr, Sign] = {}
+        self._programs: dict[Expr, Sign] = {}
+        self._lemmas = 0
 
     def is_consistent(self) -> bool:
         if not is_feasible(self._bounded([fact.constraint() for fact in self._facts])):
@@ -70,12 +75,19 @@ class Reasoner:
             if (expr / fact.expr).is_Rational or expr + fact.expr == 0:
                 yield Sign.NONZERO
         yield self._by_structure(expr, depth)
-        yield self._by_programming(expr, self._relevant(expr))
-        if _is_linear(expr) or depth >= MAX_DEPTH or sp.count_ops(expr) > MAX_OPERATIONS:
+        self._lemmas = self._lemmas + 1 if depth else 0
+        if not (_is_linear(expr) or (size(expr) <= MAX_FACTORED_SIZE and self._lemmas <= MAX_LEMMAS)):
+            return
+        if expr not in self._programs:
+            self._programs[expr] = self._by_programming(expr, self._relevant(expr))
+        yield self._programs[expr]
+        if _is_linear(expr) or depth >= MAX_DEPTH:
             return
         constant, found = factors(expr)
         if len(found) != 1 or found[0][1] != 1:
             yield sign_of_product([sign_of_number(constant), *(self.sign(f, depth + 1) ** k for f, k in found)])
+            return
+        if size(expr) > MAX_SEARCHED_SIZE:
             return
         yield self._by_comparison(expr, depth)
         if not depth:
@@ -106,6 +118,8 @@ class Reasoner:
         if not facts:
             return Sign.ANY
         query = Fact(expr, Sign.ANY).constraint()
+        if len(facts) < MAX_COUPLED and not any(term in query.coefficients for f in facts for term, _ in linear_form(f.expr)[0]):
+            return Sign.ANY
         known = self._bounded([query, *(fact.constraint() for fact in facts)])
         return Sign(sum(sign.value for sign in Sign.ANY if is_feasible([*known, query._replace(sign=sign)])))
 
