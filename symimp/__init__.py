@@ -6,14 +6,41 @@ from typing import TYPE_CHECKING, Any
 from symimp.errors import DomainError, SymimpError, UnableError
 
 if TYPE_CHECKING:
+    from symimp.api.functions import choquet, dual, kth, median, mobius, multilinear, owa, powermean, sugeno, wmedian
     from symimp.api.game import Game
     from symimp.api.verification import verify
 
 __version__ = "0.1.0"
-__all__ = ["DomainError", "Game", "SymimpError", "UnableError", "verify"]
+__all__ = [
+    "DomainError",
+    "Game",
+    "SymimpError",
+    "UnableError",
+    "choquet",
+    "dual",
+    "kth",
+    "median",
+    "mobius",
+    "multilinear",
+    "owa",
+    "powermean",
+    "sugeno",
+    "verify",
+    "wmedian",
+]
 
 # Loaded on first use, so that games and --help start without SymPy.
 _HOMES: dict[str, str] = {
+    "choquet": "symimp.api.functions",
+    "dual": "symimp.api.functions",
+    "kth": "symimp.api.functions",
+    "median": "symimp.api.functions",
+    "mobius": "symimp.api.functions",
+    "multilinear": "symimp.api.functions",
+    "owa": "symimp.api.functions",
+    "powermean": "symimp.api.functions",
+    "sugeno": "symimp.api.functions",
+    "wmedian": "symimp.api.functions",
     "Game": "symimp.api.game",
     "verify": "symimp.api.verification",
 }

@@ -4,15 +4,16 @@ All become a `family` node, whose value is the index and whose children are the 
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 from symimp.parsing.node import Node, split_name
 
 INDEX_LETTERS = ("i", "j", "k")
 
 
-class Limits(NamedTuple):
+@dataclass(frozen=True)
+class Limits:
     index: str
     low: Node
     high: Node
@@ -69,7 +70,7 @@ def scripted_limits(below: Node, above: Node | None) -> list[Limits]:
     below = below.unwrapped()
     if below.type == "NAME":
         limits = every(below.value, below)
-        return [limits._replace(high=above) if above else limits]
+        return [Limits(limits.index, limits.low, above) if above else limits]
     if stated := limits_of(below):
         return [stated]
     if below.type == "relation":

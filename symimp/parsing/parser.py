@@ -32,12 +32,13 @@ class ParsedModel:
     notes: tuple[str, ...]
 
 
-def parse_model(text: str) -> ParsedModel:
+def parse_model(text: str, words: frozenset[str] = frozenset()) -> ParsedModel:
+    """Each of `words`, like each name that the head declares, is one name whatever it looks like."""
     _require_size(text)
-    tokens, notes = scan(text)
+    tokens, notes = scan(text, words)
     name, declaration, body = _split_head(tokens)
-    words = _words(declaration)
-    if words:
+    if found := _words(declaration):
+        words |= found
         tokens, notes = scan(text, words)
         name, declaration, body = _split_head(tokens)
     if not any(token.type != "BREAK" for token in body):

@@ -1,7 +1,8 @@
 """Builds the parse tree: one method for each rule of the grammar.
 
 Whatever the dialect, the tree has these nodes: NUMBER, NAME, CONSTANT, `indexed`, `sum`, `negative`, `product`,
-`reciprocal`, `power`, `call`, `apply` (a name before a bracket), `bracket`, `family`, `range`, `relation`, `pair`, `game`.
+`reciprocal`, `power`, `call`, `lattice`, `apply` (a name before a bracket), `bracket`, `family`, `range`, `relation`,
+`pair` and `game`.
 """
 
 from collections.abc import Sequence

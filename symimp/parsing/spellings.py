@@ -148,7 +148,7 @@ FUNCTIONS = {alias: name for name, aliases in _ALIASES.items() for alias in (nam
 # These are functions only right before a bracket, as in Excel's IF(…) and Mathematica's And[…].
 CAPITALISED_CALLS = {"IF": "ifelse", "If": "ifelse", "AND": "and", "And": "and", "OR": "or", "Or": "or", "PI": "pi"}
 CAPITALISED_CALLS |= {"NOT": "not", "Not": "not", "Eq": "eq", "Ne": "ne"}
-# These take their argument without brackets too, as in "ln x1" and "max_i x_i". Other function names may name parameters.
+# These need no brackets, as in "ln x1" and "max_i x_i". Without a bracket, any other function's name is a parameter.
 PREFIX_FUNCTIONS = frozenset(
     "abs sqrt exp log log2 log10 sin cos tan asin acos atan sinh cosh tanh min max sum prod median".split()  # noqa: SIM905
 )

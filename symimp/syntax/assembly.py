@@ -16,11 +16,11 @@ from symimp.model.laws import UNIFORM
 from symimp.model.model import Agent, Model
 from symimp.model.signs import Sign
 from symimp.parsing.parser import require_agent_count
+from symimp.syntax.arithmetic import positive
 from symimp.syntax.coverage import with_pieces_closed
 from symimp.syntax.draft import Draft
 from symimp.syntax.general_form import SET_SIZE, StandIns, general_corner, with_members_indexed
 from symimp.syntax.inference import MAX_ONE_BY_ONE, inferred
-from symimp.syntax.arithmetic import positive
 from symimp.syntax.scaling import scaled_law, support_conditions, with_duals_scaled
 
 _INFINITE = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
@@ -159,6 +159,8 @@ def _require_usable(function: Expr, is_agent: Callable[[Basic], bool], scaled: d
     calls = sorted((call for call in found if isinstance(call, AppliedUndef)), key=str)
     names = {symbol.name for symbol in function.free_symbols} if calls else set()
     for call in calls:
+        if not is_agent(call.args[-1]) or len(call.args) > 1 + call.args[-1].is_Indexed:
+            raise DomainError(f"An unknown function takes one argument, a bare agent, and {call} does not.")
         if call.name in names:
             raise DomainError(
                 f"{call} is ambiguous: {call.name} is a parameter too. For a product, write {call.name}*(…)."

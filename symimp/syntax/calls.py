@@ -29,9 +29,8 @@ def value_of(evaluator: "Evaluator", call: Node) -> Expr:
         require_count(name, len(arguments), 1, None)
         return _OF_A_LIST[name](evaluator.items(*arguments))
     if name in _SPECIAL:
-        least, most, function = _SPECIAL[name]
-        require_count(name, len(arguments), least, most)
-        return function(evaluator, call)
+        require_count(name, len(arguments), *_SPECIAL[name][:2])
+        return _SPECIAL[name][2](evaluator, call)
     raise DomainError(f"{name}(…) is not a number, so it cannot stand here.")
 
 

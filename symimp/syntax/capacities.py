@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
-from sympy import Add, Basic, Expr, Ge, S
+from sympy import Add, Basic, Expr, S
 
 from symimp.errors import DomainError, UnableError
 from symimp.functions.nodes import is_real_number, magnitude
@@ -81,7 +81,7 @@ def _not_monotone(capacity: SetFunction, smaller: int, larger: int) -> DomainErr
 
 def _doubtful_steps(values: Sequence[Expr]) -> Iterator[tuple[int, int]]:
     """The sets and their next larger ones, but for those where the value plainly does not fall."""
-    # Rounding keeps the order of two numbers or makes them equal. A comparison with NaN, which stands for a symbol, fails.
+    # Rounding keeps the order of two numbers or makes them equal. NaN, for a symbol, fails every comparison.
     rough = [v.p / v.q if v.is_Rational and abs(v.p).bit_length() < 1000 else float("nan") for v in values]
     exact = [(v.p, v.q) if v.is_Rational else v for v in values]
     for bit in (1 << position for position in range(len(values).bit_length() - 1)):

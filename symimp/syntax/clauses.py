@@ -1,13 +1,13 @@
-"""Reads the clauses of a model, and the values and assumptions given beside it."""
+"""Reads the relations, intervals and laws of a model."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
+from typing import TypeVar
 
 import sympy as sp
-from sympy import Basic, Expr, Integer, S, Symbol
+from sympy import Basic, Expr, Integer, S
 
 from symimp.algebra.names import natural_key
-from symimp.errors import DomainError
 from symimp.model.laws import Bernoulli, Beta, Law, Triangular, Uniform
 from symimp.parsing.families import limits_of
 from symimp.parsing.node import Node, split_name
@@ -16,8 +16,13 @@ from symimp.syntax.conditions import interval_of, relations_of
 from symimp.syntax.draft import Draft
 from symimp.syntax.evaluator import Evaluator
 from symimp.syntax.general_form import index_of
-from symimp.syntax.vocabulary import Definition, Vocabulary, unknown_name
+from symimp.syntax.vocabulary import unknown_name
 
+T = TypeVar("T")
+_KINDS = (
+    "A clause is a relation (0 < w < 1), a definition (w2 = 1 - w1), an interval (x1 in 0..10) "
+    "or a law (x1 ~ beta(2, 1))."
+)
 _LAWS: dict[str, tuple[type[Law], str]] = {
     "uniform": (Uniform, "low, high"),
     "beta": (Beta, "a, b"),
@@ -26,36 +31,9 @@ _LAWS: dict[str, tuple[type[Law], str]] = {
 }
 
 
-def take_settings(vocabulary: Vocabulary, settings: Iterable[Node]) -> None:
-    for setting in settings:
-        if not setting.is_a("relation", ("=",)):
-            raise setting.error("A value is set as name=value, such as a=1/2. For a relation, use --assume.")
-        name, value = setting.children
-        for target in name.children if name.type == "bracket" else [name]:
-            if vocabulary.fixed_name(target) in vocabulary.agents:
-                raise target.error(f"{target.typed} is an agent, so it cannot be given a value.")
-            if target.type == "NAME" and target.value in vocabulary.running and value.unwrapped().type != "bracket":
-                target = target.recast("indexed", target.value, [target.recast("NAME", "i")])  # one value for all
-            if not vocabulary.define(target, value):
-                raise setting.error(
-                    f"Cannot set {target.typed}: it must be a name that has no value yet, and no range."
-                )
-
-
-def take_definitions(vocabulary: Vocabulary, clauses: Iterable[Node]) -> list[Node]:
-    """Learns the clauses that are definitions, and returns the others."""
-    others = []
-    for clause in clauses:
-        if clause.type == "relation" and set(clause.value) == {"="}:
-            *names, body = clause.children
-            undefined = [name for name in names if not vocabulary.define(name, body)]
-            others += [clause.recast("relation", ("=",), (name, body)) for name in undefined]
-        else:
-            others.append(clause)
-    return others
-
-
 def law_of(evaluator: Evaluator, node: Node) -> Law:
+    if node.type == "native":
+        return node.value(*map(evaluator.value, node.children))
     name, arguments = (node.children[0], node.children[1]) if node.type == "apply" else (node, None)
     found = LAWS.get(name.value.lower()) if name.type == "NAME" else None
     if found is None or (arguments and arguments.type != "bracket"):
@@ -79,7 +57,6 @@ class ClauseReader:
         self.draft = draft
         self.is_general = not isinstance(draft.agents, tuple)
         self.agents = frozenset(() if self.is_general else draft.agents)
-        self.has_settings = False
 
     def read(self, clauses: Sequence[Node]) -> None:
         for clause in clauses:
@@ -119,15 +96,15 @@ class ClauseReader:
         return found if found and stem not in self.vocabulary.rules else list(range(1, len(self.agents) + 1))
 
     def _read(self, clause: Node) -> None:
+        if clause.type == "sign":  # of a caller's symbol; for an agent, the interval says more
+            if not self._are_agents(clause.children[0]):
+                self._relate(clause, relations_of(self.evaluator, clause))
+            return
         if clause.is_a("call", "eq", "ne", "not"):
             self._relate(clause, [self.evaluator.condition(clause)])
             return
         if clause.type != "relation":
-            advice = (
-                "Assumptions hold together; 'or' cannot join them."
-                if clause.is_a("call", "or")
-                else "A clause is a relation (0 < w < 1), a definition (w2 = 1 - w1), an interval (x1 in 0..10) or a law (x1 ~ beta(2, 1))."
-            )
+            advice = "Assumptions hold together; 'or' cannot join them." if clause.is_a("call", "or") else _KINDS
             raise clause.error(f"Cannot read this clause. {advice}")
         subject, *rest = clause.children
         if clause.value == ("~",):
@@ -167,7 +144,7 @@ class ClauseReader:
             raise subject.error("The interval of an agent cannot depend on an agent.")
         self._give(self.draft.intervals, subject, (worst, best), "interval")
 
-    def _give(self, given: dict[Expr, object], subject: Node, value: object, kind: str) -> None:
+    def _give(self, given: dict[Expr, T], subject: Node, value: T, kind: str) -> None:
         for agent in self._subjects(subject):
             if self.is_general and not (agent.is_Indexed and agent == self.draft.agents[index_of(self.draft.function)]):
                 raise subject.error(f"For any number of agents, all have one {kind}: write {self.draft.agents}[i].")
@@ -196,49 +173,3 @@ class ClauseReader:
                 raise clause.error("Assumptions hold together; 'or' cannot join them.")
             if relation is not S.true:
                 self.draft.relations.setdefault(relation, clause.typed)
-
-
-def parameters_of(draft: Draft) -> set[Symbol]:
-    """The symbols that f, the intervals and the laws depend on."""
-    parts = [draft.function, *(end for ends in draft.intervals.values() for end in ends), *draft.laws.values()]
-    return set().union(*(part.free_symbols for part in parts))
-
-
-def require_used(evaluator: Evaluator, draft: Draft, settings: Sequence[Node]) -> None:
-    """Refuses a set value that the model has no use for, and notes such a definition."""
-    words = evaluator.vocabulary
-    texts = {id(setting.text) for setting in settings}
-    members = {
-        f"{stem}{k}": stem for stem, listed in words.lists.items() for k in range(1, len(listed.body.children) + 1)
-    }
-    for name, definition in (*words.definitions.items(), *words.rules.items()):
-        is_set = id(definition.place.text) in texts
-        if definition in evaluator.used or (name in members and words.lists[members[name]] in evaluator.used):
-            continue
-        if not isinstance(draft.agents, tuple) and split_name(name)[0] in evaluator.indexed:
-            raise definition.place.error(f"{name} can have a value of its own only when n has one: --set n=4.")
-        if name in members and _is_partly_used(evaluator, members[name]):
-            raise _wrong_length(members[name], words.lists[members[name]], "more")
-        if is_set:
-            known = [
-                known
-                for known in (*evaluator.symbols, *evaluator.indexed)
-                if not words.is_agent(known) and known != words.stem
-            ]
-            raise unknown_name(definition.place, members.get(name, name), sorted(known, key=natural_key))
-        if name not in words.sizes:
-            draft.notes.append(f"{members.get(name, name)} is defined, but f does not use it.")
-    for name in evaluator.symbols:
-        if (stem := split_name(name)[0]) in words.lists:
-            raise _wrong_length(stem, words.lists[stem], "fewer")
-
-
-def _is_partly_used(evaluator: Evaluator, stem: str) -> bool:
-    return evaluator.vocabulary.definitions[f"{stem}1"] in evaluator.used
-
-
-def _wrong_length(stem: str, listed: Definition, comparison: str) -> DomainError:
-    count = len(listed.body.children)
-    return listed.body.error(
-        f"This list has the wrong length: {count} values for {stem} are {comparison} than the model has."
-    )

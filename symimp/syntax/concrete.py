@@ -37,7 +37,7 @@ def concrete(general: GeneralModel, n: int) -> Model:
 
 
 def written_out(expr: Basic, values: dict[Symbol, Integer]) -> Basic:
-    """`expr` at these values of the size and the indices, with every sum, product and family that they close written out."""
+    """`expr` at these values of the size and the indices, with each range that they close written out."""
     if not expr.args:
         return values.get(expr, expr)
     if isinstance(expr, sp.Sum | sp.Product | Family):

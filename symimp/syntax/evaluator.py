@@ -1,8 +1,7 @@
 """Parse tree to SymPy expression."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from difflib import get_close_matches
 
 import sympy as sp
 from sympy import Basic, Expr, IndexedBase, Integer, S, Symbol
@@ -83,6 +82,10 @@ class Evaluator:
     def agents_in(self, expr: Expr) -> list[Expr]:
         return sorted(filter(self.is_agent, expr.atoms(Symbol, sp.Indexed)), key=natural_key)
 
+    def parameter_names(self, names: Iterable[str]) -> list[str]:
+        words = self.vocabulary
+        return sorted((name for name in names if not words.is_agent(name) and name != words.stem), key=natural_key)
+
     @contextmanager
     def binding(self, names: Mapping[str, Expr], *, alone: bool = False) -> Iterator[None]:
         outer = self.scope
@@ -103,6 +106,10 @@ class Evaluator:
     def _known(self, node: Node) -> Expr:
         return node.value
 
+    def _native(self, node: Node) -> Expr:
+        """A Python function of values and of lists, from a model that was given as a SymPy expression."""
+        return node.value(*(self.items(part) if part.type == "bracket" else self.value(part) for part in node.children))
+
     def _constant(self, node: Node) -> Expr:
         return _CONSTANTS[node.value] if node.value in _CONSTANTS else self._misplaced(node)
 
@@ -118,7 +125,9 @@ class Evaluator:
             raise decimal_comma(first, second) or listed.body.error(f"{name} takes one value, not a list.")
         if found := self._definition(name):
             return self._defined(name, *found, place)
-        return S.Pi if name == "pi" and not words.is_agent(name) else self.symbols.setdefault(name, Symbol(name))
+        if name == "pi" and place.text and not words.is_agent(name):
+            return S.Pi
+        return self.symbols.setdefault(name, Symbol(name))
 
     def _definition(self, name: str) -> tuple[Definition, dict[str, Expr]] | None:
         if name in self.vocabulary.definitions:
@@ -303,10 +312,8 @@ class Evaluator:
         only = inside[0]
         if only.type == "NUMBER" and isinstance(only.value, int) and name.end == bracket.start and name.value == stem:
             raise name.ambiguity(f"{shown}[{only.typed}]", f"{shown}*{only.typed}")
-        if (
-            only.type == "NAME"
-            and self.vocabulary.is_agent(only.value)
-            or (stem in UNKNOWN_FUNCTIONS and only.type == "power")
+        if (only.type == "NAME" and self.vocabulary.is_agent(only.value)) or (
+            stem in UNKNOWN_FUNCTIONS and only.type == "power"
         ):
             self.notes.append(
                 f"{shown}{bracket.typed} is read as a product. Unknown functions are f, g and h, of one bare agent."

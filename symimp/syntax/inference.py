@@ -15,8 +15,8 @@ from symimp.functions.order import Kth, Minimum
 from symimp.functions.set_functions import Mobius
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
-from symimp.syntax.capacities import monotonicity
 from symimp.syntax.arithmetic import positive
+from symimp.syntax.capacities import monotonicity
 from symimp.syntax.general_form import StandIns
 from symimp.syntax.needs import needs_of
 
@@ -56,7 +56,12 @@ def _tidied(relations: Sequence[Basic]) -> list[Basic]:
     bounds: dict[tuple[Expr, bool], Basic] = {}
     others = []
     for relation in dict.fromkeys(relations):
-        if relation.is_Relational and relation.rel_op in ("<", "<=", ">", ">=") and relation.lhs.is_symbol and relation.rhs.is_Rational:
+        if (
+            relation.is_Relational
+            and relation.rel_op in ("<", "<=", ">", ">=")
+            and relation.lhs.is_symbol
+            and relation.rhs.is_Rational
+        ):
             key = relation.lhs, "<" in relation.rel_op
             bounds[key] = max(bounds.get(key, relation), relation, key=_tightness)
         else:

@@ -1,17 +1,43 @@
 """Takes laws and duals from an agent's own units to the scale 0..1."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import sympy as sp
-from sympy import Expr, Lambda
+from sympy import Expr, Lambda, Symbol
 
 from symimp.errors import DomainError
 from symimp.functions.other import Dual
-from symimp.model.laws import Density, Discrete, Law, Quantiles, Triangular, Uniform
+from symimp.model.laws import Bernoulli, Beta, Density, Discrete, Law, Quantiles, Triangular, Uniform
 from symimp.model.model import Agent
 
 _SUPPORT_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Placed(Law):
+    """A beta or Bernoulli law stretched between two points in the agent's units."""
+
+    law: Beta | Bernoulli
+    low: Expr
+    high: Expr
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        return super().free_symbols | self.law.free_symbols
+
+    def substituted(self, values: dict[Symbol, Expr]) -> Self:
+        return replace(super().substituted(values), law=self.law.substituted(values))
+
+    def mirrored(self) -> Law:
+        return Beta(self.law.b, self.law.a) if isinstance(self.law, Beta) else Bernoulli(1 - self.law.p)
+
+    def in_units(self) -> Law:
+        if isinstance(self.law, Bernoulli):
+            return Discrete(sp.Tuple(self.low, self.high), sp.Tuple(1 - self.law.p, self.law.p))
+        x, width = sp.Dummy("t"), self.high - self.low
+        return Density(Lambda(x, self.law.stretches((x - self.low) / width)[0].density / width), self.low, self.high)
 
 
 def scaled_law(law: Law, worst: Expr, best: Expr, is_cost: bool) -> Law:
@@ -22,6 +48,10 @@ def scaled_law(law: Law, worst: Expr, best: Expr, is_cost: bool) -> Law:
         return [sp.cancel((point - worst) / (best - worst)) if (worst, best) != (0, 1) else point for point in ordered]
 
     match law:
+        case Placed(inner, low, high):
+            if {low, high} == {worst, best}:
+                return law.mirrored() if is_cost else inner
+            return scaled_law(law.in_units(), worst, best, is_cost)
         case Uniform(low, high):
             return Uniform(*scaled(low, high))
         case Triangular(low, mode, high):

@@ -15,7 +15,10 @@ from symimp.syntax.capacities import mask_of, require_empty_is_zero, table_of
 if TYPE_CHECKING:
     from symimp.syntax.evaluator import Evaluator
 
-_ORDERLESS = "A bare list of values is ambiguous: it may be in binary order or by size. Name the sets: {1: 0.3, 2: 0.4, (1, 2): 1}."
+_ORDERLESS = (
+    "A bare list of values is ambiguous: it may be in binary order or by size. "
+    "Name the sets: {1: 0.3, 2: 0.4, (1, 2): 1}."
+)
 
 
 def set_function_of(evaluator: "Evaluator", node: Node, inputs: Sequence[Expr]) -> SetFunction:

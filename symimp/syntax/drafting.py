@@ -1,0 +1,97 @@
+"""Parse trees to a draft: evaluates the formula, finds its agents and reads its clauses."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import sympy as sp
+from sympy import Expr, IndexedBase, Symbol
+
+from symimp.algebra.names import natural_key
+from symimp.errors import DomainError
+from symimp.parsing.node import Node
+from symimp.parsing.parser import ParsedModel
+from symimp.parsing.punctuation import TOO_DEEP
+from symimp.syntax.assembly import CONSTANT
+from symimp.syntax.beside import Beside
+from symimp.syntax.clauses import ClauseReader
+from symimp.syntax.definitions import require_used, take_definitions, take_settings
+from symimp.syntax.draft import Draft
+from symimp.syntax.evaluator import Evaluator
+from symimp.syntax.general_form import RANGED, SET_SIZE
+from symimp.syntax.misreadings import check_names
+from symimp.syntax.vocabulary import Definition, Vocabulary, unknown_name
+
+
+@contextmanager
+def nesting_guard() -> Iterator[None]:
+    """Brackets are counted, but definitions and signs can nest without any."""
+    try:
+        yield
+    except RecursionError:
+        raise DomainError(TOO_DEEP) from None
+
+
+def drafted(parsed: ParsedModel, beside: Beside) -> Draft:
+    formula, given = parsed.formula, [*beside.settings, *beside.assumptions]
+    if formula.type == "relation" and "=" in formula.value:
+        raise formula.error("This is an equation. A model is written f(x1, x2) = formula, or as the formula alone.")
+    vocabulary = Vocabulary.of(parsed.declared, formula, [*parsed.clauses, *given])
+    take_settings(vocabulary, beside.settings)
+    clauses = take_definitions(vocabulary, parsed.clauses)
+    assumed = take_definitions(vocabulary, beside.assumptions)
+    vocabulary.settle_size()
+    evaluator = Evaluator(vocabulary)
+    evaluator.notes += parsed.notes
+    _take_euler(parsed, evaluator)
+    function = evaluator.value(formula)
+    if formula.text:
+        check_names(evaluator, formula)
+    draft = Draft(function, _agents(evaluator, function, formula), name=parsed.name, notes=evaluator.notes)
+    reader = ClauseReader(evaluator, draft)
+    reader.read(clauses)
+    _read_assumed(reader, assumed)
+    require_used(evaluator, draft, given)
+    return draft
+
+
+def _read_assumed(reader: ClauseReader, assumed: Sequence[Node]) -> None:
+    """Refuses an assumption that is about no name of the model."""
+    evaluator, relations = reader.evaluator, reader.draft.relations
+    for clause in sorted(assumed, key=lambda clause: clause.value != ("~",)):  # a law may bring in parameters
+        known, count = {*evaluator.symbols, *evaluator.indexed}, len(relations)
+        reader.read([clause])
+        added = list(relations)[count:]
+        names = {getattr(symbol, "base", symbol).name for relation in added for symbol in relation.free_symbols}
+        if names and not names & known:
+            raise unknown_name(clause, min(names), evaluator.parameter_names(known))
+
+
+def _take_euler(parsed: ParsedModel, evaluator: Evaluator) -> None:
+    """In LaTeX, an e with an exponent is Euler's number, and then so is every e."""
+    words = evaluator.vocabulary
+    powers = (node for tree in (parsed.formula, *parsed.clauses) for node in tree.walk() if node.is_a("power", "latex"))
+    base = next((node.children[0] for node in powers if node.children[0].is_a("NAME", "e")), None)
+    if base and not words.is_agent("e") and "e" not in words.definitions:
+        words.definitions["e"] = Definition(base, base.recast("CONSTANT", "e"))
+        evaluator.notes.append("e^{…} is read as exp(…), with e as Euler's number.")
+
+
+def _agents(evaluator: Evaluator, function: Expr, formula: Node) -> tuple[Symbol, ...] | IndexedBase:
+    words = evaluator.vocabulary
+    if function.has(*RANGED, sp.Indexed):
+        if words.stem is None or words.is_declared:
+            advice = "Name them x[i], or declare them, as in f(u) = prod(u[i], i=1..n)."
+            raise DomainError(f"The ranges of f run over no agents. {SET_SIZE if words.is_declared else advice}")
+        return IndexedBase(words.stem)
+    if words.is_declared:
+        return tuple(evaluator.symbols.setdefault(name, Symbol(name)) for name in words.agents)
+    if names := sorted(filter(words.is_agent, evaluator.symbols), key=natural_key):
+        return tuple(evaluator.symbols[name] for name in names)
+    if not function.free_symbols:
+        raise DomainError(CONSTANT)
+    found = sorted(evaluator.symbols, key=natural_key)
+    listed = ", ".join(found[:6]) + ", …" * (len(found) > 6)
+    example = f"f({listed}) = {formula.typed}" if formula.text else f"symimp.derive(f, [{listed}])"
+    raise DomainError(
+        f"f has no agent: no x1, x2, … and no x, y or z. Declare the names that are agents, as in\n  {example}"
+    )
