@@ -15,8 +15,10 @@ from symimp.errors import DomainError, SymimpError
 # The command `name` is the function `name` in symimp/cli/name.py, imported only when it runs.
 COMMANDS = {
     "derive": "The importance of each input of an aggregation function.",
+    "check": "Whether a function is simple, and who is null or symmetric.",
     "verify": "Prove or refute the claims of Kurz's paper, or your own.",
     "game": "Power indices and properties of a voting game.",
+    "design": "Parameters or voting weights that give a wanted importance.",
 }
 
 EXIT_REFUSED = 2

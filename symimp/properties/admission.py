@@ -6,7 +6,7 @@ from sympy import Expr
 from symimp.errors import DomainError
 from symimp.model.model import Model
 from symimp.model.signs import Sign
-from symimp.properties.conditions import with_facts
+from symimp.properties.conditions import as_relation, with_facts
 from symimp.properties.examination import Examination
 from symimp.properties.jumps import STEPPING, jump_verdict, open_seams
 from symimp.properties.positivity import vanishes
@@ -15,7 +15,7 @@ from symimp.properties.wording import Wording, relations_text, shortened
 from symimp.worker.deadline import Deadline
 
 # Seconds for each open-ended step. Even a deadline that has passed leaves the least, as a refusal comes first.
-LEAST_PATIENCE, MOST_PATIENCE = 0.1, 0.25
+LEAST_PATIENCE, MOST_PATIENCE = 0.1, 0.15
 
 
 def admit(model: Model, *, force: bool, deadline: Deadline) -> tuple[str, ...]:
@@ -45,7 +45,7 @@ def _advice(examination: Examination) -> str:
     forcing = "--force applies the definitions all the same."
     model, needs = examination.model, examination.needs
     if needs and all(need.expr.free_symbols for need in needs) and with_facts(model.assumptions, needs).consistent:
-        condition = shortened(relations_text(need.relation() for need in needs))
+        condition = shortened(relations_text(map(as_relation, needs)))
         return f'It can be monotone only if {condition}: add --assume "{condition}". {forcing}'
     if model.parameters and not needs:
         return f"If other values of the parameters are meant, say so with --assume or --set. {forcing}"

@@ -5,18 +5,19 @@ from contextlib import suppress
 from itertools import product
 
 import sympy as sp
-from sympy import Expr, Mul, S, Symbol
+from sympy import Basic, Expr, Mul, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symimp.algebra.names import natural_key
 from symimp.algebra.rational import factors
-from symimp.functions.order import OrderFunction, WeightedMedian
+from symimp.functions.order import Minimum, OrderFunction, WeightedMedian
+from symimp.functions.other import PowerMean
 from symimp.model.assumptions import Assumptions
 from symimp.model.faces import Indeterminate, substituted
 from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign, sign_of_number
-from symimp.properties.kinks import Case, cases, innermost_kink
+from symimp.properties.kinks import KINKS, Case, cases, innermost_kink
 from symimp.properties.positivity import sign_over
 from symimp.properties.trends import SMOOTH, requirements, shares_of
 
@@ -27,10 +28,11 @@ MAX_PIECES = 30
 def monotonicity_needs(model: Model) -> list[Fact]:
     """Facts that hold wherever f is real and monotone, other than those that the assumptions imply."""
     f, agents = model.unit, frozenset(model.symbols)
-    needs = [weight for node in f.atoms(WeightedMedian) for weight in node.weights]
+    needs = [weight for node in f.atoms(WeightedMedian, PowerMean) for weight in node.weights]
     if isinstance(f, OrderFunction) and len(set(f.inputs) & agents) == len(f.inputs):
         needs += requirements(f)
     else:
+        needs += _first_steps(model)
         for agent, share in shares_of(f, agents).items():
             if not share.free_symbols <= agents:
                 needs += _slopes_at_vertices(share, agent, model.inside, agents)
@@ -51,6 +53,16 @@ def essential(facts: Iterable[Fact], known: Assumptions) -> list[Fact]:
         if others.consistent and others.sign(fact.expr) in fact.sign:
             kept.remove(fact)
     return kept
+
+
+def as_relation(fact: Fact) -> Basic:
+    """As a person states a bound: a > -1, not a + 1 > 0."""
+    relation = fact.relation()
+    constant, rest = relation.lhs.as_coeff_Add()
+    if relation.rhs != 0 or not constant or rest.is_Add:
+        return relation
+    scale, term = rest.as_coeff_Mul()
+    return relation.func(term, -constant / scale, evaluate=False)
 
 
 def with_facts(known: Assumptions, facts: Iterable[Fact]) -> Assumptions:
@@ -76,8 +88,27 @@ def _unsettled(expr: Expr, region: Assumptions, agents: frozenset[Symbol]) -> Ex
         if sign.is_settled:
             side *= sign
         else:
-            rest.append(base ** abs(power))
+            rest.append(_same_sign(base) ** abs(power))
     return {Sign.POSITIVE: 1, Sign.ZERO: 0, Sign.NEGATIVE: -1}[side] * Mul(*rest)
+
+
+def _same_sign(expr: Expr) -> Expr:
+    """exp(u) − 1 has the sign of u, and log(u) that of u − 1."""
+    if isinstance(expr, sp.log):
+        return expr.args[0] - 1
+    return (expr + 1).args[0] if isinstance(expr + 1, sp.exp) else expr
+
+
+def _first_steps(model: Model) -> Iterator[Expr]:
+    """The gains of single agents at the lowest corner, which help where a kink moves with the parameters."""
+    f, lowest = model.unit, dict.fromkeys(model.symbols, S.Zero)
+    if len(lowest) > MAX_PIECES or not f.has(*KINKS) or not all(power.exp.is_number for power in f.atoms(sp.Pow)):
+        return
+    for agent in model.symbols:
+        with suppress(Indeterminate):
+            gain = substituted(f, lowest | {agent: S.One}, model.inside) - substituted(f, lowest, model.inside)
+            parts = gain.inputs if isinstance(gain, Minimum) else (gain,)
+            yield from (part for part in parts if part.is_polynomial() and not part.has(*KINKS) and part.free_symbols)
 
 
 def _slopes_at_vertices(share: Expr, agent: Symbol, inside: Assumptions, agents: frozenset[Symbol]) -> Iterator[Expr]:
@@ -118,7 +149,7 @@ def _smooth_pieces(f: Expr, inside: Assumptions, agents: frozenset[Symbol]) -> I
         kink = innermost_kink(function, lambda part: bool(part.free_symbols & agents))
         if kink is not None:
             pending += cases(function, kink, region) or ()
-        elif all(isinstance(node, SMOOTH) for node in function.atoms(sp.Function)):
+        elif all(isinstance(node, SMOOTH) for node in function.atoms(sp.Function, PowerMean)):
             opened = with_facts(inside, (Fact(wall.expr, wall.sign & Sign.NONZERO) for wall in walls))
             if opened.consistent:
                 yield Case(function, opened)

@@ -5,11 +5,10 @@ from itertools import product
 import sympy as sp
 from sympy import Expr, S
 
-from symimp.functions.nodes import Aggregate
 from symimp.functions.order import Maximum, Minimum, Sugeno
 from symimp.model.faces import face
 from symimp.model.signs import Sign
-from symimp.properties.domain import closed_cube, hazards
+from symimp.properties.domain import hazards
 from symimp.properties.examination import Examination
 from symimp.properties.jumps import NO_JUMP_FOUND, jump_verdict, open_seams
 from symimp.properties.positivity import is_one_sided, sign_over, vanishes
@@ -29,26 +28,21 @@ def continuity(examination: Examination) -> Verdict:
 class _Continuity:
     def __init__(self, examination: Examination) -> None:
         self._examination, self._model, self._agents = examination, examination.model, examination.agents
-        self._cube = closed_cube(self._model)
+        self._cube = self._model.cube
 
     def verdict(self) -> Verdict:
         f = self._model.unit
         if seams := open_seams(f, self._cube, self._agents):
             return jump_verdict(self._model, seams)
-        if not all(map(self._is_steady, f.atoms(Aggregate))):
+        # A Sugeno integral jumps at a tie unless its set function is monotone.
+        needs = (need for node in f.atoms(Sugeno) for need in requirements(node))
+        if not all(self._cube.sign(need) in Sign.NONNEGATIVE for need in needs):
             return NO_JUMP_FOUND
         if self._is_plain(f):
             return Verdict(True)
         if not (self._examination.monotone.holds and self._examination.finite.holds) or f.has(sp.Piecewise):
             return NO_JUMP_FOUND
         return Verdict(True) if self._infinities(f) is not None else self._by_faces(f)
-
-    def _is_steady(self, node: Aggregate) -> bool:
-        """Whether the node is continuous wherever its inputs are."""
-        if node.inputs != node.args and any(arg.free_symbols & self._agents for arg in node.args[:-1]):
-            return False
-        needs = requirements(node) if isinstance(node, Sugeno) else ()
-        return all(self._cube.sign(need) in Sign.NONNEGATIVE for need in needs)
 
     def _is_plain(self, expr: Expr) -> bool:
         return next(hazards(expr, self._cube, self._agents, thorough=True), None) is None

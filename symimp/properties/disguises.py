@@ -1,6 +1,6 @@
 """Rewrites weights and set functions so that nulls and symmetric inputs show in the form of a function."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 
 from sympy import Expr, Rational, S
@@ -10,7 +10,6 @@ from symimp.functions.other import Multilinear
 from symimp.functions.set_functions import GameFunction, Mobius, SetFunction, Table
 from symimp.games.indices import swings
 from symimp.games.simple import WeightedGame
-from symimp.games.structure import group_by
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 
@@ -31,6 +30,14 @@ def weighted_game_of(node: Expr) -> WeightedGame | None:
     if isinstance(node, INTEGRALS) and isinstance(node.capacity, GameFunction):
         return node.capacity.game if isinstance(node.capacity.game, WeightedGame) else None
     return None
+
+
+def group_by(keys: Iterable[Hashable]) -> list[list[int]]:
+    """The positions that hold equal keys, in order of first appearance."""
+    groups: dict[Hashable, list[int]] = {}
+    for position, key in enumerate(keys):
+        groups.setdefault(key, []).append(position)
+    return list(groups.values())
 
 
 def _plain(node: Expr, region: Assumptions) -> Expr:

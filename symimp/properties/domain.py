@@ -1,6 +1,7 @@
 """Where a function might fail to be real and finite: at a pole, a root or a logarithm."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy as sp
@@ -9,13 +10,14 @@ from sympy.core.function import AppliedUndef
 
 from symimp.functions.nodes import Aggregate
 from symimp.functions.order import WeightedMedian
+from symimp.functions.other import PowerMean
 from symimp.model.assumptions import Assumptions
-from symimp.model.model import Model
+from symimp.model.faces import Indeterminate, substituted
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
 from symimp.properties.kinks import KINKS, narrowed
-from symimp.properties.positivity import sign_over, vanishes
-from symimp.properties.trends import SMOOTH
+from symimp.properties.positivity import is_one_sided, sign_over, vanishes
+from symimp.properties.trends import SMOOTH, Trends
 
 
 class Hazard(NamedTuple):
@@ -25,17 +27,14 @@ class Hazard(NamedTuple):
     need: Fact | None
 
 
-def closed_cube(model: Model) -> Assumptions:
-    return model.assumptions.extended(*(side for x in model.symbols for side in (sp.Ge(x, 0), sp.Le(x, 1))))
-
-
 def hazards(f: Expr, region: Assumptions, agents: frozenset[Symbol], *, thorough: bool) -> Iterator[Hazard]:
-    """The needs of f that are not proved on the region, the innermost first."""
-    return _Survey(region, agents, thorough).of(f)
+    """The needs of f that are not proved on the region, which is the open or the closed cube, the innermost first."""
+    return _Survey(region, agents, thorough, is_box=True).of(f)
 
 
 class _Survey:
-    def __init__(self, region: Assumptions, agents: frozenset[Symbol], thorough: bool) -> None:
+    def __init__(self, region: Assumptions, agents: frozenset[Symbol], thorough: bool, is_box: bool = False) -> None:
+        self._is_box = is_box
         self._region, self._agents, self._thorough = region, agents, thorough
         self._seen: set[Basic] = set()
 
@@ -59,8 +58,9 @@ class _Survey:
     def _needs(self, node: Basic) -> list[Fact]:
         if isinstance(node, sp.log):
             return [Fact(node.args[0], Sign.POSITIVE)]
-        if isinstance(node, WeightedMedian):
-            return [*(Fact(w, Sign.NONNEGATIVE) for w in node.weights), Fact(sp.Add(*node.weights), Sign.POSITIVE)]
+        if isinstance(node, (WeightedMedian, PowerMean)):
+            signed = (*node.weights, *node.inputs) if isinstance(node, PowerMean) else node.weights
+            return [*(Fact(part, Sign.NONNEGATIVE) for part in signed), Fact(sp.Add(*node.weights), Sign.POSITIVE)]
         if not node.is_Pow:
             return []
         base, exponent = node.args
@@ -77,7 +77,18 @@ class _Survey:
             return True
         if not self._thorough and need.expr.free_symbols & self._agents:
             return False
+        if self._is_box and need.expr.free_symbols & self._agents and self._at_corners(need.expr) in need.sign:
+            return True
         return sign_over(need.expr, self._region, self._agents, strictly=not need.sign & Sign.ZERO) in need.sign
+
+    def _at_corners(self, expr: Expr) -> Sign:
+        """A monotone expression lies between its values at the lowest and the highest corner."""
+        if is_one_sided(Trends(self._agents, self._agents, self._region, thorough=False).of(expr)):
+            with suppress(Indeterminate):
+                ends = (substituted(expr, dict.fromkeys(self._agents, S(end)), self._region) for end in (0, 1))
+                low, high = (Sign.ANY if end.has(S.ImaginaryUnit) else self._region.sign(end) for end in ends)
+                return low | high if is_one_sided(low | high) else Sign.ANY
+        return Sign.ANY
 
     def _of_branches(self, node: sp.Piecewise) -> Iterator[Hazard]:
         rest: Assumptions | None = self._region

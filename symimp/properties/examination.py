@@ -1,7 +1,7 @@
 """Decides whether a function is finite and monotone: by its structure, else by its slopes, else by looking."""
 
-from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -12,26 +12,29 @@ from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
 from symimp.properties.conditions import breaches, monotonicity_needs
-from symimp.properties.domain import Hazard, closed_cube, hazards
+from symimp.properties.domain import Hazard, hazards
+from symimp.properties.kinks import narrowed
 from symimp.properties.positivity import vanishes, without_idle_kinks
+from symimp.properties.specimen import Specimen
 from symimp.properties.trends import doubtful_agents
 from symimp.properties.verdicts import Verdict, within
 from symimp.properties.witnesses import Instance, Witness, instances
 
 INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
+MAX_SUSPECTS = 4
 
 
 class Examination:
     """Each open-ended step may take `patience` seconds; what is linear in the size of f always runs to its end."""
 
     def __init__(self, model: Model, patience: float) -> None:
-        self.model, self.patience = model, patience
+        self.model, self.patience = Specimen.of(model), patience
         self.agents = frozenset(model.symbols)
 
     @cached_property
     def region(self) -> Assumptions:
         """What holds inside the cube holds on its boundary by continuity, unless f is defined by cases."""
-        return closed_cube(self.model) if self.model.unit.has(sp.Piecewise) else self.model.inside
+        return self.model.cube if self.model.unit.has(sp.Piecewise) else self.model.inside
 
     @cached_property
     def hazards(self) -> list[Hazard]:
@@ -46,7 +49,13 @@ class Examination:
         if self.hazards:
             return list(agents)
         found = doubtful_agents(f, self.region, agents, thorough=False)
-        return found and within(self.patience, lambda: doubtful_agents(f, self.region, agents, thorough=True), found)
+
+        def thoroughly() -> list[Symbol]:
+            left = doubtful_agents(f, self.region, agents, thorough=True)
+            sides = _sides_of_exclusions(self.region) if left else []
+            return [] if sides and not any(doubtful_agents(f, side, agents, thorough=True) for side in sides) else left
+
+        return found and within(2 * self.patience, thoroughly, found)
 
     @cached_property
     def corners(self) -> tuple[Expr, Expr] | None:
@@ -77,11 +86,11 @@ class Examination:
     @cached_property
     def finite(self) -> Verdict:
         """Whether f is real and finite on its box."""
-        fault = self._infinite_corner() if not self.doubtful else within(self.patience, self._undefined_point, None)
+        fault = (self._undefined_point() if self.doubtful else None) or self._infinite_corner()
         if fault is not None:
             return Verdict(False, _fault_reason(fault.values[0]), fault)
         if self.doubtful or self.corners is None:
-            closed = hazards(self.model.unit, closed_cube(self.model), self.agents, thorough=True)
+            closed = hazards(self.model.unit, self.model.cube, self.agents, thorough=True)
             if not within(self.patience / 4, lambda: next(closed, None) is None, False):
                 return Verdict(None, "no infinite or complex value was found")
         return Verdict(True)
@@ -93,25 +102,27 @@ class Examination:
         from symimp.properties.probing import ChangeSearch
 
         searches: list[ChangeSearch] = []
+        trials = self.instances
 
         def search() -> tuple[Symbol, Witness] | None:
-            for instance in self.instances():
+            for instance in trials:
                 searches.append(ChangeSearch(instance))
                 if found := searches[-1].find(self.doubtful, -1):
                     return found
             return None
 
-        _ = self.needs
         if (found := within(self.patience, search, None)) is None:
             return Verdict(None, f"no violation at {sum(done.count for done in searches):,} points")
         agent, witness = found
         move = "improves" if any(a.symbol == agent and a.is_scaled for a in self.model.agents) else "rises"
         return Verdict(False, f"it decreases as {{agent}} {move}", witness)
 
-    def instances(self) -> Iterator[Instance]:
+    @cached_property
+    def instances(self) -> list[Instance]:
         """Parameter values to try, the most suspect first."""
         of_domain = [h.need for h in self.hazards if h.need and not h.need.expr.free_symbols & self.agents]
-        return instances(self.model, breaches(self.model.assumptions, [*self.needs, *of_domain]))
+        suspects = breaches(self.model.assumptions, [*self.needs, *of_domain][:MAX_SUSPECTS])
+        return list(instances(self.model, suspects))
 
     def _infinite_corner(self) -> Witness | None:
         for end, value in enumerate(self.corners or ()):
@@ -123,8 +134,19 @@ class Examination:
     def _undefined_point(self) -> Witness | None:
         from symimp.properties.probing import undefined_point
 
-        found = (undefined_point(instance, self.hazards) for instance in self.instances())
-        return next(filter(None, found), None) or self._infinite_corner()
+        trials = self.instances
+
+        def search() -> Witness | None:
+            return next(filter(None, (undefined_point(one, self.hazards) for one in trials)), None)
+
+        return within(self.patience, search, None)
+
+
+def _sides_of_exclusions(region: Assumptions) -> list[Assumptions]:
+    """The region cut where a relation such as k ≠ 0 leaves a gap."""
+    gaps = [fact.expr for fact in region.facts if fact.sign == Sign.NONZERO][:MAX_SUSPECTS]
+    choices = product((Sign.NEGATIVE, Sign.POSITIVE), repeat=len(gaps)) if gaps else ()
+    return [part for signs in choices if (part := narrowed(region, *map(Fact, gaps, signs))) is not None]
 
 
 def _fault_reason(value: Expr) -> str:

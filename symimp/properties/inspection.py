@@ -1,31 +1,38 @@
 """Everything that `check` says about a function."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy as sp
 from sympy import Basic
 
-from symimp.functions.order import Maximum, Minimum, WeightedMedian
+from symimp.errors import DomainError, UnableError
+from symimp.model.assumptions import Assumptions
+from symimp.model.general import GeneralModel
 from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
-from symimp.properties.conditions import essential, monotonicity_needs, with_facts
+from symimp.properties.conditions import as_relation, essential, monotonicity_needs, with_facts
 from symimp.properties.continuity import continuity
 from symimp.properties.examination import Examination
+from symimp.properties.positivity import without_idle_kinks
 from symimp.properties.roles import Roles, roles
-from symimp.properties.surjectivity import corner_cases, surjectivity
+from symimp.properties.specimen import Specimen
+from symimp.properties.surjectivity import corner_cases, surjectivity, zero_facts
 from symimp.properties.verdicts import Verdict, within
+from symimp.syntax.concrete import concrete
 
 # The share of the timeout that one open-ended step may take.
 PATIENCE = 0.2
+SMALL_SIZES = (2, 3, 4)
 
 
 @dataclass(frozen=True)
 class Condition:
-    """Given what the user stated, f is simple only if these relations hold; if `exact`, also whenever they do.
+    """f is simple only if these relations hold; if `exact`, also whenever they do.
 
-    `is_relative` says that the user stated anything.
+    If it `is_relative`, that is said only of the values that the model's assumptions allow.
     """
 
     relations: tuple[Basic, ...]
@@ -49,19 +56,70 @@ class Inspection:
     def simple(self) -> bool | None:
         return _all_of(self.monotone, self.continuous, self.surjective)
 
+    @property
+    def undecided(self) -> tuple[str, ...]:
+        """The questions that have no answer, or whose list may be incomplete."""
+        settled = {
+            "monotone": self.monotone.holds is not None,
+            "continuous": self.continuous.holds is not None,
+            "surjective": self.surjective.holds is not None,
+            "nulls": self.roles.nulls_complete,
+            "dictator": self.roles.dictator_settled,
+            "symmetric": self.roles.symmetric_complete,
+        }
+        return tuple(name for name, is_settled in settled.items() if not is_settled)
 
-def inspection(model: Model, stated: Model, timeout: float) -> Inspection:
-    """`stated` is the same model with only those assumptions that the user made."""
+
+def inspection(model: Model | GeneralModel, timeout: float) -> Inspection:
+    if isinstance(model, GeneralModel):
+        return _general_inspection(model, timeout)
     examination = Examination(model, PATIENCE * timeout)
-    verdicts = _verdicts(examination)
-    condition = (
-        within(2 * examination.patience, lambda: _condition(stated, examination.patience), None)
-        if stated.parameters
-        else None
+    found = Inspection(model, *_verdicts(examination), roles(examination), notes=model.notes)
+    if not model.unit.free_symbols - examination.agents:
+        return found
+    seconds = examination.patience / 2
+    condition = within(seconds, lambda: _condition(_unassuming(model), seconds, is_relative=False), None)
+    if not (found.simple or (condition and condition.exact)) and model.assumptions.relations:
+        condition = within(seconds, lambda: _condition(model, seconds, is_relative=True), None)
+    is_news = condition and (condition.exact or (condition.relations and not found.simple))
+    return replace(found, condition=condition) if is_news else found
+
+
+def _unassuming(model: Model) -> Model:
+    """The model with only the relations about its intervals, which need them to make sense."""
+    of_intervals = set().union(*((agent.best - agent.worst).free_symbols for agent in model.agents))
+    kept = (relation for relation in model.assumptions.relations if relation.free_symbols & of_intervals)
+    return replace(model, assumptions=Assumptions(kept))
+
+
+def _general_inspection(general: GeneralModel, timeout: float) -> Inspection:
+    """For a few small n. One of them can refute a property, but together they prove nothing about the others."""
+    found: list[Inspection] = []
+    for size in SMALL_SIZES:
+        # A model such as kth(3, …) needs a least number of agents.
+        with suppress(DomainError):
+            model = concrete(general, size)
+            found.append(inspection(model, timeout / len(SMALL_SIZES)))
+            if found[-1].simple is False:
+                break
+    if not found:
+        raise UnableError(f"Say how many agents there are, as in --set {general.size}=10.")
+    last, sizes = found[-1], ", ".join(str(len(one.model.agents)) for one in found)
+
+    def for_all(verdicts: list[Verdict]) -> Verdict:
+        proved = Verdict(None, f"proved for {general.size} = {sizes} only")
+        return next((verdict for verdict in reversed(verdicts) if not verdict.holds), proved)
+
+    n = general.size
+    note = f"The agents shown are those for {n} = {len(last.model.agents)}. To decide one size, use --set {n}=…"
+    return replace(
+        last,
+        monotone=for_all([one.monotone for one in found]),
+        continuous=for_all([one.continuous for one in found]),
+        surjective=for_all([one.surjective for one in found]),
+        condition=last.condition if last.simple is False else None,
+        notes=(*last.notes, note),
     )
-    if condition and not condition.relations and not condition.exact:
-        condition = None
-    return Inspection(model, *verdicts, roles(examination), condition, model.notes)
 
 
 def _verdicts(examination: Examination) -> tuple[Verdict, Verdict, Verdict]:
@@ -74,27 +132,24 @@ def _all_of(*verdicts: Verdict) -> bool | None:
     return False if False in answers else None if None in answers else True
 
 
-def _condition(stated: Model, patience: float) -> Condition:
+def _condition(start: Model, patience: float, *, is_relative: bool) -> Condition:
     """Gathers what is necessary, each round with the help of the last, and then tries to prove it enough."""
-    is_relative = bool(stated.assumptions.relations)
-    facts = _domain_needs(Examination(stated, patience))
+    facts = essential(_domain_needs(Examination(start, patience)), start.assumptions)
     for _ in range(2):
         for needs in (monotonicity_needs, _corner_needs):
-            model = _restricted(stated, facts)
+            model = _restricted(start, facts)
             if not model.assumptions.consistent:
                 return Condition((sp.false,), True, is_relative)
             facts += within(patience / 2, partial(needs, model), [])
-    model = _restricted(stated, facts)
+    model = _restricted(start, facts)
     if not model.assumptions.consistent:
         return Condition((sp.false,), True, is_relative)
     is_enough = within(patience, lambda: _all_of(*_verdicts(Examination(model, patience / 2))), None)
-    return Condition(
-        tuple(fact.relation() for fact in essential(facts, stated.assumptions)), bool(is_enough), is_relative
-    )
+    return Condition(tuple(map(as_relation, essential(facts, start.assumptions))), bool(is_enough), is_relative)
 
 
 def _restricted(model: Model, facts: list[Fact]) -> Model:
-    return replace(model, assumptions=with_facts(model.assumptions, facts))
+    return Specimen.of(replace(model, assumptions=with_facts(model.assumptions, facts)))
 
 
 def _domain_needs(examination: Examination) -> list[Fact]:
@@ -105,7 +160,7 @@ def _domain_needs(examination: Examination) -> list[Fact]:
         need
         for node, need in examination.hazards
         if need and not need.expr.free_symbols & examination.agents
-        if isinstance(node, (sp.log, WeightedMedian)) or node.exp.is_Rational
+        if not node.is_Pow or node.exp.is_Rational
     ]
 
 
@@ -113,22 +168,13 @@ def _corner_needs(model: Model) -> list[Fact]:
     """A simple function is 0 and 1 at the two corners."""
     needs = []
     for end in (0, 1):
-        gaps = {corner.zero_exponents: corner.value - end for corner in corner_cases(model, end)}
+        gaps = {zeros: without_idle_kinks(value, region) - end for zeros, region, value in corner_cases(model, end)}
         wrong = {zeros for zeros, gap in gaps.items() if gap.is_Rational and gap != 0}
         for zeros in sorted(wrong, key=lambda zeros: sorted(map(str, zeros))):
             is_hopeless = all(other in wrong for other in gaps if other >= zeros)
             if is_hopeless and all(model.assumptions.sign(exponent) in Sign.NONNEGATIVE for exponent in zeros):
                 needs.append(Fact(sp.Add(*zeros), Sign.POSITIVE))
         rest = {gap for zeros, gap in gaps.items() if zeros not in wrong}
-        if len(rest) == 1 and (gap := rest.pop()).free_symbols:
-            needs += _zero_facts(gap)
+        if len(rest) == 1:
+            needs += zero_facts(rest.pop())
     return needs
-
-
-def _zero_facts(gap: sp.Expr) -> list[Fact]:
-    """`gap = 0`, with an outer minimum or maximum turned into a bound where it has a constant among its inputs."""
-    constant, rest = gap.as_coeff_Add()
-    if isinstance(rest, (Minimum, Maximum)) and -constant in rest.inputs:
-        side = Sign.NONNEGATIVE if isinstance(rest, Minimum) else Sign.NONPOSITIVE
-        return [Fact(item + constant, side) for item in rest.inputs if item != -constant]
-    return [] if gap.has(sp.oo, -sp.oo, sp.nan, sp.zoo) else [Fact(gap, Sign.ZERO)]

@@ -1,15 +1,17 @@
 """Splits a function at a kink into cases, each with one formula on one region."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr, S
 
+from symimp.algebra.names import natural_key
 from symimp.functions.order import Maximum, Minimum, OrderFunction
 from symimp.functions.other import Multilinear
 from symimp.model.assumptions import Assumptions
+from symimp.model.linear import is_feasible
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
 
@@ -51,7 +53,9 @@ def cases(f: Expr, kink: Expr, region: Assumptions) -> Iterator[Case] | None:
         switch = switch_of(f, next(conditions_of(kink)))
         return None if switch is None else _possible(_sides(switch), region)
     pieces = _pieces(kink)
-    return None if pieces is None else _possible(((f.xreplace({kink: v}), facts) for v, facts in pieces), region)
+    return (
+        None if pieces is None else (Case(f.xreplace({kink: value}), part) for value, part in _needed(pieces, region))
+    )
 
 
 def conditions_of(node: sp.Piecewise) -> Iterator[Basic]:
@@ -76,20 +80,43 @@ def switch_of(f: Expr, relation: Basic) -> Switch | None:
 
 def narrowed(region: Assumptions, *facts: Fact) -> Assumptions | None:
     """The part of the region where the facts hold; None if it is proved empty."""
-    signs = [(fact, region.quick_sign(fact.expr)) for fact in facts]
-    if any(not sign & fact.sign for fact, sign in signs):
+    if any(not region.quick_sign(fact.expr) & fact.sign for fact in facts):
         return None
-    news = [fact.relation() for fact, sign in signs if sign not in fact.sign]
-    if not news:
+    part = _with(region, facts)
+    if part is region:
         return region
-    part = region.extended(*news)
-    return part if part.consistent else None
+    # Linear reasoning only: it is quick, and a case that is empty for a deeper reason just costs a proof.
+    held = part.unit_symbols & set().union(*(fact.expr.free_symbols for fact in part.facts))
+    sides = (Fact(side, Sign.POSITIVE) for unit in sorted(held, key=natural_key) for side in (unit, 1 - unit))
+    is_possible = S.false not in part.relations and is_feasible(fact.constraint() for fact in (*sides, *part.facts))
+    return part if is_possible else None
 
 
 def _possible(pieces: Iterator[tuple[Expr, list[Fact]]], region: Assumptions) -> Iterator[Case]:
     for function, facts in pieces:
         if (part := narrowed(region, *facts)) is not None:
             yield Case(function, part)
+
+
+def _needed(pieces: list[tuple[Expr, list[Fact]]], region: Assumptions) -> Iterator[Case]:
+    """The pieces that are possible, less those that apply only at a tie where another one applies too."""
+    kept, tied = [], []
+    for value, facts in pieces:
+        if narrowed(region, *(Fact(fact.expr, fact.sign & Sign.NONZERO) for fact in facts)) is None:
+            tied.append((value, facts))
+        else:
+            kept.append(facts)
+            yield Case(value, _with(region, facts))
+    for value, facts in tied:
+        part = narrowed(region, *facts)
+        if part is not None and not any(all(part.sign(f.expr) in f.sign for f in other) for other in kept):
+            kept.append(facts)
+            yield Case(value, part)
+
+
+def _with(region: Assumptions, facts: Iterable[Fact]) -> Assumptions:
+    news = [fact.relation() for fact in facts if region.quick_sign(fact.expr) not in fact.sign]
+    return region.extended(*news) if news else region
 
 
 def _sides(switch: Switch) -> Iterator[tuple[Expr, list[Fact]]]:

@@ -7,10 +7,15 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Rational, S, Symbol
 
-from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction, Sugeno
+from symimp.algebra.names import natural_key
+from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction, Sugeno, WeightedMedian
 from symimp.games.indices import swings
-from symimp.games.structure import group_by
-from symimp.properties.disguises import undisguised, weighted_game_of
+from symimp.model.assumptions import Assumptions
+from symimp.model.model import Model
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
+from symimp.properties.conditions import breaches
+from symimp.properties.disguises import group_by, undisguised, weighted_game_of
 from symimp.properties.examination import Examination
 from symimp.properties.positivity import vanishes
 from symimp.properties.symmetry import structural_classes
@@ -60,6 +65,9 @@ class _Casting:
         f = self._model.unit.xreplace(self._model.assumptions.eliminated)
         self._f = within(self._patience, lambda: undisguised(f, examination.region), f)
         self._instances = list(instances(self._model))
+        self._lopsided = (
+            list(instances(self._model, _lopsided_regions(self._model), count=0)) if self._model.parameters else []
+        )
         self._nulls: dict[Class, Verdict] = {}
         self._pairs: dict[tuple[Symbol, Symbol], Verdict] = {}
 
@@ -108,7 +116,7 @@ class _Casting:
 
         held = self._f.free_symbols
         self._nulls |= {found: Verdict(True) for found in classes if found[0] not in held}
-        searches = [ChangeSearch(instance) for instance in self._instances]
+        searches = [ChangeSearch(instance) for instance in (*self._instances, *self._lopsided)]
         for found in (found for found in classes if found[0] in held):
             changes = (search.find(found[:1], direction) for direction in (1, -1) for search in searches)
             if change := next(filter(None, changes), None):
@@ -133,7 +141,7 @@ class _Casting:
         from symimp.properties.probing import extreme_points
 
         swap = {first: second, second: first}
-        for instance in self._instances:
+        for instance in (*self._instances, *self._lopsided):
             for point in extreme_points(instance, instance.function - instance.function.xreplace(swap)):
                 swapped: Point = point | {first: point[second], second: point[first]}
                 if instance.differ(point, swapped):
@@ -161,6 +169,14 @@ class _Casting:
     def _claims(self) -> Iterator[tuple[str, Verdict]]:
         yield from ((f"{found[0]} is null", verdict) for found, verdict in self._nulls.items())
         yield from ((f"{a} and {b} are symmetric", verdict) for (a, b), verdict in self._pairs.items())
+
+
+def _lopsided_regions(model: Model) -> Iterator[Assumptions]:
+    """Where one weight outweighs the others: near equal weights, a median treats its inputs alike."""
+    medians = model.unit.atoms(WeightedMedian) if len(model.agents) <= MAX_WITNESSED else ()
+    for node in sorted(medians, key=natural_key):
+        leads = (Fact(Add(*node.weights) - 2 * weight, Sign.NONNEGATIVE) for weight in node.weights)
+        yield from breaches(model.assumptions, (lead for lead in leads if lead.expr.free_symbols))
 
 
 def _ranked_effects(shares: Sequence[tuple[Symbol, Expr]], alone: Expr, rest: Expr) -> list[int]:
@@ -193,7 +209,5 @@ def _is_linear_on_orders(expr: Expr, agents: frozenset[Symbol]) -> bool:
             continue
         is_node = isinstance(rest, OrderFunction) and not isinstance(rest, Sugeno)
         if not (rest.is_number or rest in agents or (is_node and all(map(picks_an_agent, rest.inputs)))):
-            return False
-        if is_node and rest.inputs != rest.args and any(arg.free_symbols & agents for arg in rest.args[:-1]):
             return False
     return True

@@ -11,13 +11,14 @@ from sympy import Expr, S
 
 from symimp.algebra.names import natural_key
 from symimp.errors import UnableError
+from symimp.functions.order import Maximum, Minimum
 from symimp.model.assumptions import Assumptions
 from symimp.model.faces import Indeterminate, face, substituted
 from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
+from symimp.properties.conditions import breaches
 from symimp.properties.continuity import continuity
-from symimp.properties.domain import closed_cube
 from symimp.properties.examination import Examination
 from symimp.properties.kinks import cases, innermost_kink, narrowed
 from symimp.properties.positivity import sign_over, vanishes
@@ -69,6 +70,15 @@ def corner_cases(model: Model, end: int) -> Iterator[Corner]:
             yield Corner(zeros, region, face(f, point, region.with_unit_symbols(model.symbols)))
 
 
+def zero_facts(gap: Expr) -> list[Fact]:
+    """What `gap = 0` implies; for min(1, a) = 1 that is a ≥ 1."""
+    constant, rest = gap.as_coeff_Add()
+    if isinstance(rest, (Minimum, Maximum)) and -constant in rest.inputs:
+        side = Sign.NONNEGATIVE if isinstance(rest, Minimum) else Sign.NONPOSITIVE
+        return [Fact(item + constant, side) for item in rest.inputs if item != -constant]
+    return [Fact(gap, Sign.ZERO)] if gap.free_symbols and not gap.has(sp.oo, -sp.oo, sp.nan, sp.zoo) else []
+
+
 def _may_be_zero(base: Expr, point: dict[sp.Symbol, Expr], inside: Assumptions) -> bool:
     with suppress(Indeterminate):
         return bool(inside.sign(substituted(base, point, inside)) & Sign.ZERO)
@@ -85,7 +95,7 @@ def _of_monotone(examination: Examination, continuous: Verdict) -> Verdict:
         return Verdict(True)
     if continuous.witness is not None:
         jump = continuous.witness
-        f, region = model.unit.xreplace(jump.parameters), closed_cube(replace(model, assumptions=Assumptions()))
+        f, region = model.unit.xreplace(jump.parameters), replace(model, assumptions=Assumptions()).cube
         for share in (S.Half, sp.Rational(1, 10), sp.Rational(9, 10)):
             missed = sp.Rational(min(jump.values) + share * abs(jump.values[1] - jump.values[0])).limit_denominator(
                 1000
@@ -96,7 +106,7 @@ def _of_monotone(examination: Examination, continuous: Verdict) -> Verdict:
 
 
 def _wrong_corner(model: Model, end: int, value: Expr) -> Verdict:
-    for instance in instances(model):
+    for instance in instances(model, breaches(model.assumptions, zero_facts(value - end))):
         exact = value.xreplace(instance.parameters)
         if value_at(exact - end, {}):
             witness = instance.witness(dict.fromkeys(model.symbols, S(end)), values=[exact])
@@ -133,7 +143,7 @@ def _of_any(examination: Examination, continuous: Verdict) -> Verdict:
 
     model, f = examination.model, examination.model.unit
     reached: set[int] = set()
-    for instance in examination.instances():
+    for instance in examination.instances:
         for point in extreme_points(instance, instance.function):
             if _is_outside(instance, point):
                 witness = instance.witness(point)
@@ -143,7 +153,7 @@ def _of_any(examination: Examination, continuous: Verdict) -> Verdict:
                 reached |= {end for end in (0, 1) if vanishes(value - end, model.assumptions)}
     if not continuous.holds:
         return UNDECIDED
-    cube = closed_cube(model)
+    cube = model.cube
     margins = [sign_over(margin, cube, examination.agents, strictly=True) for margin in (f, 1 - f)]
     if Sign.POSITIVE in margins:
         return Verdict(False, f"it never takes the value {margins.index(Sign.POSITIVE)}")

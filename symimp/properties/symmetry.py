@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr, Symbol
 
 from symimp.functions.order import OWA, Choquet, Kth, Maximum, Median, Minimum, Sugeno, WeightedMedian
-from symimp.functions.other import Multilinear
+from symimp.functions.other import Multilinear, PowerMean
 from symimp.model.model import Model
 from symimp.properties.capacities import equal_positions
 
@@ -96,9 +96,10 @@ class _Graph:
             return self._part(node, [])
         if isinstance(node, UNORDERED):
             return self._bag(node.func, node.args)
-        if isinstance(node, WeightedMedian):
+        if isinstance(node, (WeightedMedian, PowerMean)):
             pairs = zip(node.weights, node.inputs, strict=True)
-            return self._part(node.func, [self._row("vote", map(self._number, pair)) for pair in pairs])
+            votes = self._part("votes", [self._row("vote", map(self._number, pair)) for pair in pairs])
+            return self._row(node.func, [*map(self._number, node.args[:-2]), votes])
         if isinstance(node, (OWA, Kth)):
             return self._row(node.func, [self._number(node.args[0]), self._bag("inputs", node.inputs)])
         if isinstance(node, (Choquet, Sugeno, Multilinear)):

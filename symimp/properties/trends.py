@@ -13,15 +13,16 @@ import sympy as sp
 from sympy import Add, Basic, Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
+from symimp.algebra.rational import expanded
 from symimp.functions.nodes import Aggregate
 from symimp.functions.order import OWA, Choquet, OrderFunction, Sugeno
-from symimp.functions.other import Multilinear
+from symimp.functions.other import Multilinear, PowerMean
 from symimp.model.assumptions import Assumptions
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign, sign_of_product, sign_of_sum
 from symimp.properties.capacities import steps
 from symimp.properties.kinks import KINKS, cases, conditions_of, innermost_kink, narrowed, switch_of
-from symimp.properties.positivity import is_one_sided, sign_over
+from symimp.properties.positivity import is_one_sided, sign_over, vanishes
 
 RISING = (sp.exp, sp.log, sp.tanh, sp.atan, sp.sinh, sp.asinh, sp.erf)
 SMOOTH = (*RISING, sp.sin, sp.cos, sp.cosh)
@@ -38,7 +39,7 @@ def doubtful_agents(f: Expr, region: Assumptions, agents: Iterable[Symbol], *, t
     if not (thorough and doubtful):
         return doubtful
     shares = shares_of(f, everyone)
-    alone = (Trends(frozenset([x]), everyone, region, thorough=True).of(shares[x]) for x in doubtful)
+    alone = (Trends(frozenset([x]), everyone, region, thorough=True).at_best(shares[x]) for x in doubtful)
     return [agent for agent, trend in zip(doubtful, alone, strict=True) if trend not in Sign.NONNEGATIVE]
 
 
@@ -55,6 +56,8 @@ def requirements(node: Aggregate) -> Iterable[Expr]:
     """What must be at least 0 for the node to rise with each of its inputs."""
     if isinstance(node, OWA):
         return node.weights
+    if isinstance(node, PowerMean):
+        return *node.weights, *node.inputs
     found = dict.fromkeys(steps(node.capacity)) if isinstance(node, (Choquet, Sugeno, Multilinear)) else {}
     if isinstance(node, Multilinear):
         return [*found, *node.inputs, *(1 - chance for chance in node.inputs)]
@@ -82,6 +85,11 @@ class Trends:
                 trend = self._by_cases(expr)
             self._known[expr] = trend | Sign.ZERO
         return self._known[expr]
+
+    def at_best(self, expr: Expr) -> Sign:
+        """Like `of`, but "never rises" is not taken for an answer: on this region the expression may be flat."""
+        trend = self.of(expr)
+        return trend & self._by_cases(expr) | Sign.ZERO if trend == Sign.NONPOSITIVE else trend
 
     def _varies(self, expr: Basic) -> bool:
         if expr not in self._varying:
@@ -111,13 +119,11 @@ class Trends:
             return self.of(expr.args[0]) * self._sign(expr.args[0])
         if isinstance(expr, (sp.Min, sp.Max)):
             return sign_of_sum(map(self.of, expr.args))
-        if isinstance(expr, (OrderFunction, Multilinear)) and self._rises_with_inputs(expr):
+        if isinstance(expr, (OrderFunction, Multilinear, PowerMean)) and self._rises_with_inputs(expr):
             return sign_of_sum(map(self.of, expr.inputs))
         return Sign.ANY
 
     def _rises_with_inputs(self, node: Aggregate) -> bool:
-        if node.inputs != node.args and any(map(self._varies, node.args[:-1])):
-            return False
         return all(self._sign(needed) in Sign.NONNEGATIVE for needed in requirements(node))
 
     def _of_product(self, factors: tuple[Expr, ...]) -> Sign:
@@ -148,7 +154,7 @@ class Trends:
     def _by_slope(self, expr: Expr) -> Sign:
         """The chain rule, in which a continuous part with no derivative counts as a variable of its own."""
         holders: dict[Expr, Symbol] = {}
-        if isinstance(expr, KINKS) or not self._hold_rough_parts(expr, holders):
+        if isinstance(expr, (*KINKS, PowerMean)) or not self._hold_rough_parts(expr, holders):
             return Sign.ANY
         smooth, restored = expr.xreplace(holders), {holder: part for part, holder in holders.items()}
         trend = Sign.ZERO
@@ -177,8 +183,6 @@ class Trends:
         # Of the order functions, only a Sugeno integral can jump, and then its set function is not monotone.
         if kink is None or (isinstance(kink, Sugeno) and not self._rises_with_inputs(kink)):
             return Sign.ANY
-        if isinstance(kink, Aggregate) and kink.inputs != kink.args and any(map(self._varies, kink.args[:-1])):
-            return Sign.ANY
         split = cases(expr, kink, self._region)
         return Sign.ANY if split is None else _joined(self._within(*case) for case in split)
 
@@ -195,20 +199,22 @@ class Trends:
         trend = _joined(self._within(*side) for side in sides)
         if edge is None or not is_one_sided(trend):
             return trend
-        jumps = [step_sign(step, gap, edge, self._agents) for step in (on - below, above - on)]
-        jump = reduce(or_, jumps)
-        return trend if jump == Sign.ZERO else trend | jump * self.of(gap)
+        steps_across = on - below, above - on
+        jump = reduce(or_, (_step_sign(step, gap, edge, self._agents) for step in steps_across))
+        if is_one_sided(crossing := trend | jump * self.of(gap)):
+            return crossing
+        return trend if all(vanishes(step, edge) for step in steps_across) else Sign.ANY
 
     def _within(self, expr: Expr, region: Assumptions | None) -> Sign:
-        return Sign.ZERO if region is None else Trends(self._moving, self._agents, region, thorough=True).of(expr)
+        return Sign.ZERO if region is None else Trends(self._moving, self._agents, region, thorough=True).at_best(expr)
 
 
-def step_sign(step: Expr, gap: Expr, edge: Assumptions, agents: frozenset[Symbol]) -> Sign:
+def _step_sign(step: Expr, gap: Expr, edge: Assumptions, agents: frozenset[Symbol]) -> Sign:
     """The sign of `step` on the region `edge`, where `gap` is 0."""
     settled = step.xreplace(edge.solved(gap))
     if settled.has(S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
         return Sign.ANY
-    sign = sign_over(settled, edge, agents, strictly=True)
+    sign = Sign.ZERO if expanded(settled) == 0 else sign_over(settled, edge, agents)
     return sign if is_one_sided(sign) else sign_over(step, edge, agents)
 
 

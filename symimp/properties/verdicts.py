@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import thread_time
 from typing import TypeVar
 
 from symimp.errors import UnableError
@@ -9,6 +10,8 @@ from symimp.properties.witnesses import Witness
 from symimp.worker.deadline import Deadline, OutOfTime
 
 CLOCK_TICK = 0.02
+SHORT = 1.0
+FAIR_SHARE = 0.7
 
 Answer = TypeVar("Answer")
 
@@ -30,14 +33,19 @@ class Verdict:
 
 
 def within(seconds: float, work: Callable[[], Answer], otherwise: Answer) -> Answer:
-    """The result of `work`, or `otherwise` if it takes longer or gives up."""
-    deadline = Deadline(seconds)
+    """The result of `work`, or `otherwise` if it takes longer or gives up.
+
+    A short task that had to share its processor gets a second try, so that a busy machine gives the same answers.
+    """
+    started = thread_time()
     try:
-        with deadline.enforced():
+        with (deadline := Deadline(seconds)).enforced():
             return work()
     except UnableError:
         return otherwise
     except OutOfTime:
         if deadline.remaining > CLOCK_TICK:  # so it is an outer deadline that has passed
             raise
-        return otherwise
+    if seconds < SHORT and thread_time() - started < FAIR_SHARE * seconds:
+        return within(SHORT, work, otherwise)
+    return otherwise

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symimp.algebra.names import natural_key
 from symimp.errors import UnableError
+from symimp.functions.lowering import lowered
 from symimp.model.assumptions import Assumptions
 from symimp.model.faces import Indeterminate, substituted
 from symimp.model.model import Model
@@ -17,7 +18,7 @@ from symimp.numeric.values import evaluate
 
 DIGITS = 40
 MAX_EXACT_EXPONENT = 200
-MAX_EXACT_LENGTH = 24
+MAX_EXACT_LENGTH = 16
 
 Point = dict[Symbol, Expr]
 
@@ -68,7 +69,7 @@ class Instance:
         if exact is not None and exact.is_number and len(str(exact)) <= MAX_EXACT_LENGTH:
             return exact
         rounded = self.value(point)
-        return S.NaN if rounded is None else rounded
+        return S.NaN if rounded is None else rounded or S.Zero
 
     def _in_own_units(self, point: Point) -> Point:
         return {
@@ -94,4 +95,4 @@ def instances(model: Model, regions: Iterable[Assumptions] = (), count: int = 3)
     points = (point for region, size in sources for point in region.sample(model.parameters, size))
     for point in points if sources else [{}]:
         chosen = {parameter: point[parameter] for parameter in model.parameters}
-        yield Instance(model, chosen | powers, model.unit.xreplace(powers).xreplace(chosen))
+        yield Instance(model, chosen | powers, lowered(model.unit.xreplace(powers).xreplace(chosen)))

@@ -1,0 +1,93 @@
+"""A design problem on one region of the parameters, where each measure has one formula."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Expr, S, Symbol
+
+from symimp.inverse.answer import Setting
+from symimp.model.assumptions import Assumptions
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
+from symimp.properties.kinks import Case, cases, innermost_kink
+
+MAX_CASES = 64
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`values` gives every parameter in terms of the unknowns, which are those that no equation has settled."""
+
+    values: Setting
+    measures: tuple[Expr, ...]
+    target: tuple[Expr, ...]
+    region: Assumptions
+
+    @cached_property
+    def unknowns(self) -> tuple[Symbol, ...]:
+        return tuple(symbol for symbol, value in self.values.items() if symbol == value)
+
+    @cached_property
+    def gaps(self) -> tuple[Expr, ...]:
+        return tuple(measure - wanted for measure, wanted in zip(self.measures, self.target, strict=True))
+
+    @cached_property
+    def walls(self) -> tuple[Fact, ...]:
+        return tuple(fact for fact in self.region.facts if fact.expr.free_symbols & set(self.unknowns))
+
+    @cached_property
+    def has_integrals(self) -> bool:
+        return any(measure.has(sp.Integral) for measure in self.measures)
+
+    def fixed(self, more: Setting) -> "Problem":
+        return replace(
+            self,
+            values={symbol: value.xreplace(more) for symbol, value in self.values.items()},
+            measures=tuple(measure.xreplace(more) for measure in self.measures),
+            region=self.region.substituted(more),
+        )
+
+    def at(self, point: Setting) -> Setting:
+        """Every parameter at an exact point of the unknowns."""
+        return {symbol: value.xreplace(point).expand() for symbol, value in self.values.items()}
+
+    def allows(self, point: Setting) -> bool:
+        """Whether the exact point satisfies every relation, and the formulas have a value there."""
+        if S.false in self.region.relations or any(
+            m.xreplace(point).has(S.NaN, S.ComplexInfinity) for m in self.measures
+        ):
+            return False
+        return all(_sign(fact.expr.xreplace(point)) in fact.sign for fact in self.walls)
+
+
+def problems(
+    parameters: Sequence[Symbol], measures: Sequence[Expr], target: Sequence[Expr], region: Assumptions
+) -> list[Problem]:
+    """A problem for each case of the formulas; a single one, with the cases left in, if they are too many."""
+    whole = Case(sp.Tuple(*measures), region)
+    pending = [whole]
+    smooth: list[Case] = []
+    while pending and len(pending) + len(smooth) <= MAX_CASES:
+        case = pending.pop()
+        kink = innermost_kink(case.function, _is_outside_integrals)
+        split = None if kink is None else cases(case.function, kink, case.region)
+        if split is None:
+            smooth.append(case)
+        else:
+            pending += reversed(list(split))
+    chosen, values = [whole] if pending else smooth, {symbol: symbol for symbol in parameters}
+    return [
+        Problem(values, tuple(case.function), tuple(target), case.region).fixed(case.region.eliminated)
+        for case in chosen
+    ]
+
+
+def _is_outside_integrals(node: Basic) -> bool:
+    return not isinstance(node, sp.Integral)
+
+
+def _sign(number: Expr) -> Sign:
+    value = number.evalf(50, chop=1e-45)
+    return Assumptions().sign(sp.Rational(value)) if value.is_Number and value.is_finite else Sign.ANY

@@ -1,0 +1,228 @@
+"""The parameters nearest to a target, numerically: least squares from several starts, inside the assumptions."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize
+from sympy import Expr, Rational, Symbol
+
+from symimp.errors import UnableError
+from symimp.inverse.answer import Setting
+from symimp.inverse.problem import Problem
+from symimp.model.relations import Fact, linear_form
+from symimp.model.signs import Sign
+from symimp.numeric.balls import Balls
+from symimp.numeric.compile import Program
+from symimp.numeric.values import evaluate
+from symimp.worker.deadline import Deadline, OutOfTime
+
+STARTS = 8
+# How far the search keeps from a wall, where a formula may have no value, and how near counts as touching it.
+MARGIN, TOUCHING = 1e-11, 1e-6
+LARGE = 20.0
+
+Vector = NDArray[np.float64]
+
+
+class Accuracy(NamedTuple):
+    digits: int
+    step: float
+    tolerance: float
+    reach: float
+
+
+OF_FORMULAS = Accuracy(digits=16, step=1e-7, tolerance=1e-11, reach=1e7)
+OF_INTEGRALS = Accuracy(digits=8, step=1e-4, tolerance=1e-7, reach=1e3)
+
+
+class Found(NamedTuple):
+    point: Vector
+    distance: float
+
+
+class Search:
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self.problem, self._deadline = problem, deadline
+        self.accuracy = OF_INTEGRALS if problem.has_integrals else OF_FORMULAS
+        self.error = 0.0
+        self._goal = np.array(problem.target, float)
+        self._known: dict[bytes, Vector] = {}
+        self._best: Found | None = None
+        bounded = [wall for wall in problem.walls if wall.sign != Sign.NONZERO]
+        self._slanted = [(wall.sign, self._height(wall)) for wall in bounded if _bound_of(wall) is None]
+        self._low, self._high = self._box(bounded)
+
+    def is_hit(self, distance: float) -> bool:
+        return distance <= max(self.accuracy.tolerance, 2 * self.error)
+
+    def setting(self, point: Vector) -> Setting:
+        return {unknown: Rational(float(value)) for unknown, value in zip(self.problem.unknowns, point, strict=True)}
+
+    def gaps(self, point: Vector) -> Vector:
+        """The measures less the target; infinite where the formulas have no value."""
+        if (key := point.tobytes()) not in self._known:
+            self._known[key] = np.full(len(self._goal), np.inf)
+            with suppress(UnableError):
+                found = evaluate(self.problem.measures, self.setting(point), self.accuracy.digits)
+                self._known[key] = np.array([float(estimate.value) for estimate in found]) - self._goal
+                self.error = max(estimate.error for estimate in found)
+        return self._known[key]
+
+    def distance(self, point: Vector) -> float:
+        return float(np.linalg.norm(self.gaps(point)))
+
+    def slopes(self, point: Vector) -> Vector:
+        """The Jacobian, by differences towards whichever side is allowed."""
+        columns = []
+        for step in np.diag(self.accuracy.step * np.maximum(np.abs(point), 0.1)):
+            for move in sorted((step, -step), key=lambda move: not self._is_allowed(point + move)):
+                if np.isfinite(change := self._timed_gaps(point + move) - self.gaps(point)).all():
+                    break
+            columns.append(np.nan_to_num(change, posinf=0, neginf=0) / move.sum())
+        return np.array(columns).T
+
+    def minima(self) -> Iterator[Found]:
+        """A local minimum for each start. The first comes even past the deadline, though it may then be rough."""
+        for start in self._starts:
+            if found := self.descend(start):
+                yield found
+                if not self._deadline.remaining:
+                    return
+
+    def descend(self, start: Vector) -> Found | None:
+        if not len(start):
+            return Found(start, self.distance(start)) if np.isfinite(self.distance(start)) else None
+        self._best = None
+        start = np.clip(start, self._low, self._high)
+        with suppress(OutOfTime), np.errstate(all="ignore"):
+            if np.isfinite(self._allowed_gaps(start)).all() and not self._has_equations:
+                self._least_squares(start)
+            if self._slanted and self._best and not self.is_hit(self._best.distance):
+                self._constrained(self._best.point)
+        return self._best
+
+    def touched_walls(self, point: Vector) -> list[Fact]:
+        return [w for w in self.problem.walls if w.sign != Sign.ZERO and abs(self._height(w)(point)) < TOUCHING]
+
+    def escaping(self, point: Vector) -> list[Symbol]:
+        """The unknowns that do better the larger they are."""
+        large = np.abs(point) > LARGE
+        for chosen in (large, *(np.eye(len(point), dtype=bool)[k] for k in np.flatnonzero(large))):
+            smaller, larger = (np.where(chosen, point * factor, point) for factor in (0.1, 10))
+            if chosen.any() and all(_is_within(self._height(w)(larger), w.sign) for w in self.problem.walls):
+                here = self.distance(point)
+                if self.distance(larger) <= here + self.accuracy.tolerance / 100 < self.distance(smaller):
+                    return [
+                        unknown for unknown, is_chosen in zip(self.problem.unknowns, chosen, strict=True) if is_chosen
+                    ]
+        return []
+
+    def spare_unknowns(self, point: Vector) -> list[Symbol]:
+        """Unknowns whose small changes the others can make up for, the earliest first."""
+        if not len(point) or self._has_equations:
+            return []
+        slopes = self.slopes(point) * np.maximum(np.abs(point), 0.1)
+        floor = 100 * self.accuracy.step * max(np.abs(slopes).max(), 0.01)
+        needed: list[int] = []
+        for column in reversed(range(len(point))):
+            if np.linalg.matrix_rank(slopes[:, [*needed, column]], tol=floor) > len(needed):
+                needed.append(column)
+        return [unknown for column, unknown in enumerate(self.problem.unknowns) if column not in needed]
+
+    @cached_property
+    def _starts(self) -> list[Vector]:
+        unknowns = self.problem.unknowns
+        points = self.problem.region.sample(unknowns, STARTS) if unknowns else [{}]
+        return [np.array([float(point[unknown]) for unknown in unknowns]) for point in points]
+
+    @cached_property
+    def _has_equations(self) -> bool:
+        return any(sign == Sign.ZERO for sign, _ in self._slanted)
+
+    def _least_squares(self, start: Vector) -> None:
+        close = self.accuracy.tolerance / 1e4
+        optimize.least_squares(
+            self._allowed_gaps,
+            start,
+            self.slopes,
+            (self._low, self._high),
+            ftol=close,
+            xtol=close,
+            gtol=None,
+            max_nfev=100,
+        )
+
+    def _constrained(self, start: Vector) -> None:
+        def cost(point: Vector) -> float:
+            self._allowed_gaps(point)
+            return min(float(np.sum(self._timed_gaps(point) ** 2)), 1e6)
+
+        def constraint(sign: Sign, height: Callable[[Vector], float]) -> dict[str, object]:
+            if sign == Sign.ZERO:
+                return {"type": "eq", "fun": height}
+            side = 1 if sign & Sign.POSITIVE else -1
+            return {"type": "ineq", "fun": lambda point: side * height(point) - 100 * MARGIN}
+
+        optimize.minimize(
+            cost,
+            start,
+            jac=lambda point: 2 * np.nan_to_num(self.gaps(point), posinf=0) @ self.slopes(point),
+            method="SLSQP",
+            bounds=optimize.Bounds(self._low, self._high),
+            constraints=[constraint(*wall) for wall in self._slanted],
+            options={"ftol": self.accuracy.tolerance**2, "maxiter": 100},
+        )
+
+    def _timed_gaps(self, point: Vector) -> Vector:
+        if self._best is not None:
+            self._deadline.check()
+        return self.gaps(point)
+
+    def _allowed_gaps(self, point: Vector) -> Vector:
+        """Infinite outside the region, which makes the solver step back. Keeps the best point that it is shown."""
+        if not self._is_allowed(point):
+            return np.full(len(self._goal), np.inf)
+        gaps = self._timed_gaps(point)
+        if self.distance(point) < (self._best.distance if self._best else np.inf):
+            self._best = Found(point.copy(), self.distance(point))
+        return gaps
+
+    def _is_allowed(self, point: Vector) -> bool:
+        is_in_box = (self._low <= point).all() and (point <= self._high).all()
+        return bool(is_in_box) and all(_is_within(height(point), sign) for sign, height in self._slanted)
+
+    def _height(self, wall: Fact) -> Callable[[Vector], float]:
+        program = Program(wall.expr, self.problem.unknowns, Balls({}, lambda *_: None))
+        return lambda point: float(program(list(point)))
+
+    def _box(self, walls: Sequence[Fact]) -> tuple[Vector, Vector]:
+        low, high = (dict.fromkeys(self.problem.unknowns, end) for end in (-np.inf, np.inf))
+        for unknown, end, sign in filter(None, map(_bound_of, walls)):
+            margin = MARGIN * max(1, abs(end))
+            if sign in Sign.NONNEGATIVE:
+                low[unknown] = max(low[unknown], end + margin)
+            else:
+                high[unknown] = min(high[unknown], end - margin)
+        lows, highs = (np.array(list(ends.values()), float) for ends in (low, high))
+        reach = self.accuracy.reach
+        lows = np.where(np.isinf(lows), np.minimum(highs, 0) * 10 - reach, lows)
+        return lows, np.maximum(np.where(np.isinf(highs), np.maximum(lows, 0) * 10 + reach, highs), lows + MARGIN)
+
+
+def _is_within(height: float, sign: Sign) -> bool:
+    if sign == Sign.ZERO:
+        return abs(height) < 100 * MARGIN
+    return bool(sign & (Sign.POSITIVE if height > 0 else Sign.NEGATIVE if height < 0 else Sign.ZERO))
+
+
+def _bound_of(wall: Fact) -> tuple[Expr, float, Sign] | None:
+    """The unknown, the bound and the side, if the wall is a bound on one unknown."""
+    terms, constant = linear_form(wall.expr)
+    if len(terms) != 1 or not terms[0][0].is_Symbol or wall.sign == Sign.ZERO:
+        return None
+    unknown, scale = terms[0]
+    return unknown, float(-constant / scale), wall.sign if scale > 0 else -wall.sign
