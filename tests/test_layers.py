@@ -25,7 +25,7 @@ LAYERS = [
     {"functions"},
     {"algebra"},
     {"games"},
-    {"parsing", "progress"},
+    {"parsing", "progress", "files"},
     {"errors", "limits", "grammar"},
 ]
 DEPTHS = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}

@@ -73,7 +73,7 @@ class Game:
 
     @cached_property
     def _properties(self) -> Properties:
-        return properties(self._body.game, self._power.swings, FULL_EFFORT)
+        return properties(self._body.game, self._power.ranking, FULL_EFFORT)
 
     def _named(self, agents: Iterable[int]) -> Names:
         return tuple(self.agents[agent] for agent in agents)
@@ -128,7 +128,7 @@ class Game:
 
     def nulls(self) -> Names:
         """The agents that never change an outcome."""
-        return self._named(agent for agent, count in enumerate(self.swings()) if count == 0)
+        return self._named(agent for agent, count in enumerate(_known(self._power.ranking)) if count == 0)
 
     def vetoers(self) -> Names:
         """The agents without whom nothing passes."""

@@ -6,7 +6,7 @@ The largest class is never enumerated: for each choice from the others, only the
 from collections.abc import Callable, Sequence
 from itertools import product
 from math import prod
-from operator import mul
+from operator import add, mul
 
 from symimp.games.simple import Coalitions, SimpleGame, WeightedGame
 from symimp.games.structure import fold, leaves, written_classes
@@ -34,16 +34,18 @@ def cost(game: SimpleGame) -> float:
     return choices * (3 + 2 * rules + len(others) + (1 + swinging) * (0.3 + (game.n / 1200) ** 2))
 
 
+def is_proper_and_strong(game: SimpleGame) -> tuple[bool, bool]:
+    *others, largest = sorted(written_classes(game), key=len)
+    needed = list(_needed(game, others, largest).values())
+    # Read backwards, the choices are their own complements.
+    together = list(map(add, needed, reversed(needed)))
+    return min(together) > len(largest), max(together) <= len(largest) + 1
+
+
 def swings_by_size(game: SimpleGame) -> list[tuple[int, ...]]:
     *others, largest = sorted(written_classes(game), key=len)
     never = len(largest) + 1
-    rules = {id(leaf): _needed_by(leaf, others, largest) for leaf in leaves(game)}
-    choices = list(product(*(range(len(agents) + 1) for agents in others)))
-
-    def needed_with(counts: Counts) -> int:
-        return fold(game, lambda leaf: rules[id(leaf)](counts), max, min)
-
-    needed = {counts: needed_with(counts) for counts in track(choices, "Comparing classes")}
+    needed = _needed(game, others, largest)
     ways = [binomials(len(agents)) for agents in others]
     ways_largest, ways_largest_but_one = binomials(len(largest)), binomials(len(largest) - 1)
     rows = [[0] * game.n for _ in range(len(others) + 1)]
@@ -59,6 +61,16 @@ def swings_by_size(game: SimpleGame) -> list[tuple[int, ...]]:
                     rows[kind][size + joined] += chosen_without * ways_largest[joined]
     row_of = {agent: row for agents, row in zip([*others, largest], map(tuple, rows), strict=True) for agent in agents}
     return [row_of[agent] for agent in range(game.n)]
+
+
+def _needed(game: SimpleGame, others: Sequence[list[int]], largest: list[int]) -> dict[Counts, int]:
+    rules = {id(leaf): _needed_by(leaf, others, largest) for leaf in leaves(game)}
+    choices = list(product(*(range(len(agents) + 1) for agents in others)))
+
+    def needed_with(counts: Counts) -> int:
+        return fold(game, lambda leaf: rules[id(leaf)](counts), max, min)
+
+    return {counts: needed_with(counts) for counts in track(choices, "Comparing classes")}
 
 
 def _needed_by(leaf: SimpleGame, others: Sequence[list[int]], largest: list[int]) -> Callable[[Counts], int]:

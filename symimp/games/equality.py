@@ -1,12 +1,14 @@
 """Comparisons by who wins: of two games, of a game with its dual, and of two agents."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import accumulate
 
+from symimp.games import by_class
 from symimp.games.diagram import diagram_of
 from symimp.games.effort import Effort, TooLargeError
 from symimp.games.indices import swings
-from symimp.games.simple import Coalitions, SimpleGame, WeightedGame
+from symimp.games.simple import Coalitions, Combination, Intersection, SimpleGame, WeightedGame
 from symimp.games.structure import leaves, passers, reduced, swapped, vetoers, written_classes
 
 BITS_PER_STEP = 8_000
@@ -38,17 +40,36 @@ def _alike(first: SimpleGame, second: SimpleGame, effort: Effort) -> bool:
     return one.implies(other, effort) and other.implies(one, effort)
 
 
-def proper_and_strong(game: SimpleGame, effort: Effort) -> tuple[bool, bool]:
-    """Whether no coalition wins together with its complement, and whether none loses together with it."""
+def proper_and_strong(game: SimpleGame, effort: Effort) -> tuple[bool | None, bool | None]:
+    """Whether no coalition wins together with its complement, and whether none loses together with it.
+
+    None is what the effort does not decide.
+    """
+    proper = strong = None
     if isinstance(game, WeightedGame):
         game = reduced(game)
         blocking = sum(game.weights) - game.quota + 1
-        return (
-            not _some_coalition_weighs(game.weights, game.quota, blocking - 1, effort),
-            not _some_coalition_weighs(game.weights, blocking, game.quota - 1, effort),
-        )
-    diagram = diagram_of(game, effort)
-    return diagram.implies(diagram.dual(), effort), diagram.dual().implies(diagram, effort)
+        with suppress(TooLargeError):
+            proper = not _some_coalition_weighs(game.weights, game.quota, blocking - 1, effort)
+        with suppress(TooLargeError):
+            strong = not _some_coalition_weighs(game.weights, blocking, game.quota - 1, effort)
+        return proper, strong
+    if isinstance(game, Combination):
+        # A further hurdle keeps a game proper, and keeps it from being strong; a further route does the reverse.
+        hurdles = isinstance(game, Intersection)
+        propers, strongs = zip(*(proper_and_strong(part, effort) for part in game.parts), strict=True)
+        proper = hurdles if hurdles in propers else None
+        strong = (not hurdles) if (not hurdles) in strongs else None
+    if proper is not None and strong is not None:
+        return proper, strong
+    if (steps := by_class.cost(game)) <= min(effort.left, 100 * 2 ** (game.n // 2)):
+        effort.spend(steps)
+        return by_class.is_proper_and_strong(game)
+    with suppress(TooLargeError):
+        diagram = diagram_of(game, effort)
+        proper = diagram.implies(diagram.dual(), effort)
+        strong = diagram.dual().implies(diagram, effort)
+    return proper, strong
 
 
 def _some_coalition_weighs(weights: Sequence[int], low: int, high: int, effort: Effort) -> bool:

@@ -44,7 +44,7 @@ def examine(body: Body, power: Power, extras: Collection[str] = (), other: Body 
     game = body.game
     steps = FULL_EFFORT if "thorough" in extras else SIDE_EFFORT
     shapley_shubik = power.shapley_shubik
-    kinds = properties(game, power.swings, steps)
+    kinds = properties(game, power.ranking, steps)
     found = Findings(body, power.method, shapley_shubik, power.swings, kinds, list(body.notes), [], compared_with=other)
     advice = "" if "thorough" in extras else " --thorough tries harder."
     try:

@@ -71,11 +71,12 @@ class _Grid:
         if game.n > AGENTS_ADDED_DIRECTLY:
             passes = min(passes, AGENTS_ADDED_DIRECTLY) + 100 * log2(2 * game.n / AGENTS_ADDED_DIRECTLY)
         affordable = max(2, min(MAX_CELLS, int(steps * CELLS_PER_STEP / (passes + 20))))
-        unit = -(-game.quota // affordable)
-        self.weights = np.array([weight / unit for weight in game.weights])
-        self.cells = np.rint(self.weights).astype(np.int64)
+        self.game = game
+        self.unit = unit = -(-game.quota // affordable)
+        weights = np.array([weight / unit for weight in game.weights])
+        self.cells = np.rint(weights).astype(np.int64)
         self.threshold = (2 * game.quota - 1) / (2 * unit)
-        self.residues = self.weights - self.cells
+        self.residues = weights - self.cells
         self.worst_drift = 0.0 if unit == 1 else float(np.abs(self.residues).sum()) + 1e-3
         # By Hoeffding's inequality, the residues of those voting yes almost never stray further from their mean.
         likely_drift = sqrt(float(self.residues @ self.residues) * log(2 / NEGLIGIBLE) / 2) + 0.501
@@ -116,12 +117,14 @@ class _Grid:
             return least[0] - least[1] - error, estimate, most[0] + most[1] + error
 
         @cache
-        def chance(weight: float) -> tuple[float, float]:
-            losing, still_losing = below(round(weight), threshold), below(round(weight), threshold - weight)
+        def chance(weight: int) -> tuple[float, float]:
+            cells = weight / self.unit
+            losing = below(round(cells), threshold)
+            still_losing = (0.0, 0.0, 0.0) if weight >= self.game.quota else below(round(cells), threshold - cells)
             value = max(0.0, losing[1] - still_losing[1])
             return value, max(losing[2] - still_losing[0] - value, value - losing[0] + still_losing[2])
 
-        values, errors = np.array([chance(weight) for weight in self.weights.tolist()]).T
+        values, errors = np.array([chance(weight) for weight in self.game.weights]).T
         return values, errors
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
 from symimp.games import indices
 from symimp.games.approximate import Approximate, Banzhaf
@@ -59,6 +60,16 @@ class Power:
         from symimp.games import owen, sampling
 
         return owen.banzhaf(self.game) if isinstance(self.game, WeightedGame) else sampling.banzhaf(self.game)
+
+    @property
+    def ranking(self) -> tuple[int, ...] | None:
+        """Numbers that are zero, and equal, exactly where the swings are: the weights, if the estimates prove it."""
+        if self.swings is not None or not isinstance(self.game, WeightedGame):
+            return self.swings
+        chances = {0: Approximate(0.0)}
+        chances |= {w: p for w, p in zip(self.game.weights, self._estimated_banzhaf.probabilities, strict=True) if w}
+        ascending = [chances[weight] for weight in sorted(chances)]
+        return self.game.weights if all(a + a.error < b - b.error for a, b in pairwise(ascending)) else None
 
     @property
     def banzhaf(self) -> Index:

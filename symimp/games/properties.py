@@ -30,10 +30,9 @@ class Properties:
 
 
 def properties(game: SimpleGame, swings: Sequence[int] | None, steps: float) -> Properties:
-    """What `steps` of work on each question decide, given the exact swings if they are known."""
-    proper = strong = nulls = symmetric = None
-    with suppress(TooLargeError):
-        proper, strong = proper_and_strong(game, Effort(steps))
+    """What `steps` of work on each question decide, given the swings, or numbers that rank as they do."""
+    nulls = symmetric = None
+    proper, strong = proper_and_strong(game, Effort(steps))
     if swings is not None:
         nulls = tuple(agent for agent, count in enumerate(swings) if count == 0)
         with suppress(TooLargeError):

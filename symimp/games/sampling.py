@@ -17,6 +17,7 @@ from symimp.games.structure import fold, leaves, map_leaves, written_classes
 from symimp.progress import track
 
 STANDARD_ERRORS = 3.3
+USELESS_ERROR = 0.5
 VOTES_PER_BATCH = 500_000
 VOTES_PER_STEP = 15
 MAX_LEAF_WEIGHTS = 1_000_000
@@ -30,9 +31,10 @@ def shapley_shubik(game: SimpleGame, steps: float = FULL_EFFORT) -> tuple[Approx
 def banzhaf(game: SimpleGame, steps: float = FULL_EFFORT) -> Banzhaf:
     sampler = _Sampler(game, steps)
     probabilities = sampler.frequencies(sum(map(sampler.swings, sampler.batches("Sampling votes"))))
-    if not any(probabilities):
+    shares = normalised(probabilities)
+    if not any(probabilities) or max(share.error for share in shares) > USELESS_ERROR:
         raise TooLargeError("The game is too large to count its swings, and they are too rare to sample.")
-    return Banzhaf(probabilities, normalised(probabilities))
+    return Banzhaf(probabilities, shares)
 
 
 def _as_weighted(leaf: SimpleGame) -> SimpleGame:

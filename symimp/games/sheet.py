@@ -69,6 +69,8 @@ def read_sheet(path: str | Path) -> Sheet:
 
 def _delimiter(text: str) -> str | None:
     lines = [line[:2000] for line in islice((line for line in io.StringIO(text) if line.strip()), SAMPLE_LINES)]
+    if len(lines) > 1 and lines[0].strip().isalpha() and all(looks_numeric(line.strip()) for line in lines[1:]):
+        return None  # one heading, so any commas below it are part of the numbers
 
     def rows_with_numbers(delimiter: str) -> int:
         rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines)

@@ -200,6 +200,8 @@ class _Reader:
     def _is_numbering(self, column: int) -> bool:
         if self.header and _matches(_NUMBERING_HEADING, self._heading(column)):
             return True
+        if self.header is None and self.delimiter == "," and all(self._is_numeric(at) for at in (0, 1)):
+            return False  # 0,5 and 1,25 may be decimals
         cells = [shown(row.cell(column)).rstrip(".") for row in self.rows if looks_numeric(row.cell(column))]
         return column == 0 and any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))
 

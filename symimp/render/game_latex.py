@@ -15,6 +15,7 @@ from symimp.render.tables import latex_table, paragraph_column
 ARTICLE_LINE = 345
 STANDALONE_LINE = 455
 DIGIT = 5.0
+THIN_SPACE = 1.7
 COLUMN_GAP = 12
 NAME_COLUMN = 115
 _LETTER_WIDTHS = ((3.95, " iljftrs.,'-()I"), (5.0, "0123456789aceogz"), (5.6, "bdhknpquvxyS"), (10.3, "MW"))
@@ -43,7 +44,7 @@ def game_latex(found: Findings, style: Style, whole_document: bool = False) -> s
     name_column = "l" if natural <= NAME_COLUMN else paragraph_column(name_width / line - 0.005)
     notation = summary.notation(found)
     opening = [f"Let $v = {game_math(notation)}$."] if notation else []
-    blocks = [_paragraph([*opening, _text(summary.rule(found))])]
+    blocks = [_paragraph([*opening, summary.rule(found, lambda number: f"${_breakable_digits(_grouped(number))}$")])]
     for columns in summary.packed(summary.columns(found, style), _width, room):
         header, align, cells = ["Agent"], [name_column], [names]
         for column in columns:
@@ -54,11 +55,24 @@ def game_latex(found: Findings, style: Style, whole_document: bool = False) -> s
         tall = any(side not in "lr" for side in align[1:]) or (name_column != "l" and len(names) > 10)
         blocks.append(latex_table(header, list(zip(*cells, strict=True)), align, long=tall))
     accuracy = summary.accuracy(found, lambda number: f"${_number(number)}$")
-    facts = [f"{label}: {_text(text)}." for label, text in summary.facts(found)]
+    facts = _facts(found)
     facts += [f"{label}: ${game_math(game)}$." for label, game in summary.related_games(found)]
     blocks.append(_paragraph([*filter(None, [accuracy and accuracy.replace("–", "--"), summary.kind(found)]), *facts]))
     body = "\n\n".join(blocks)
     return standalone(body) if whole_document else body
+
+
+def _facts(found: Findings) -> list[str]:
+    facts = list(summary.facts(found))
+    absent = [label.lower() for label, text in facts if text == "none"]
+    listed = " and no ".join(filter(None, [", no ".join(absent[:-1]), *absent[-1:]]))
+    sentences = [f"It has no {listed}."] if absent else []
+    for label, text in facts:
+        if text != "none":
+            # A small set of numbers stays on one line.
+            sets = re.sub(r"\\\{[\d, ]{1,16}\\\}", lambda match: f"${match[0]}$", _text(text))
+            sentences.append(f"{label}: {sets}.")
+    return sentences
 
 
 def _paragraph(sentences: list[str]) -> str:
@@ -97,7 +111,7 @@ def _heading_lines(column: Column) -> list[str]:
 
 
 def _cell_width(column: Column) -> float:
-    exact = DIGIT * max(map(len, column.exact or [""]))
+    exact = max(DIGIT * len(text) + THIN_SPACE * _grouped(text).count(",") for text in column.exact or [""])
     rounded = DIGIT * max(map(len, column.rounded or [""])) + (14 if "e" in "".join(column.rounded or []) else -2)
     return exact + (rounded if column.rounded else 0) + (14 if column.exact and column.rounded else 0)
 
@@ -107,7 +121,7 @@ def _width(column: Column) -> float:
 
 
 def _cells(column: Column, too_wide: bool) -> list[str]:
-    exact = [_breakable_digits(text) if too_wide else text for text in column.exact or []]
+    exact = [_breakable_digits(text) if too_wide else _grouped(text) for text in column.exact or []]
     rounded = [_number(text) for text in column.rounded or []]
     if exact and rounded:
         pairs = zip(exact, rounded, column.exact or [], column.rounded or [], strict=True)
@@ -122,6 +136,11 @@ def _relation(fraction: str, decimal: str) -> str:
 def _number(text: str) -> str:
     mantissa, _, exponent = text.partition("e")
     return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else text
+
+
+def _grouped(text: str) -> str:
+    """A whole number of five digits or more, with thin spaces between its thousands."""
+    return f"{int(text):,}".replace(",", r"\,") if text.isdigit() and 4 < len(text) < LONGEST_RUN else text
 
 
 def _breakable_digits(text: str) -> str:

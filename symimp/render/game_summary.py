@@ -105,12 +105,13 @@ def notation(found: Findings) -> str | None:
     return None if body.only_votes and body.game.n > MOST_WEIGHTS_IN_A_LINE else str(body)
 
 
-def rule(found: Findings) -> str:
+def rule(found: Findings, number: Callable[[str], str] = str) -> str:
     n, votes = found.body.game.n, found.body.only_votes
-    agents = "One agent" if n == 1 else f"{n} agents"
+    agents = "There is one agent" if n == 1 else f"There are {n} agents"
     if votes is None:
         return f"{agents}."
-    return f"{agents}; a coalition wins with weight {number_text(votes.quota)} of {number_text(sum(votes.weights))}."
+    quota, total = number(number_text(votes.quota)), number(number_text(sum(votes.weights)))
+    return f"{agents}, and a coalition needs weight {quota} of {total}."
 
 
 def largest_errors(found: Findings) -> dict[str, float]:
@@ -136,8 +137,11 @@ def accuracy(found: Findings, number: Callable[[str], str] = str) -> str | None:
 
 def kind(found: Findings) -> str:
     proper, strong = found.properties.proper, found.properties.strong
-    if proper is None:
+    if proper is None and strong is None:
         return "Whether the game is proper or strong is undecided."
+    if proper is None or strong is None:
+        known, unknown = ("strong", "proper") if proper is None else ("proper", "strong")
+        return f"The game is {'' if proper or strong else 'not '}{known}; whether it is {unknown} is undecided."
     if proper and strong:
         return "The game is proper and strong, so constant-sum."
     if proper or strong:

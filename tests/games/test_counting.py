@@ -30,6 +30,9 @@ def test_classes_and_diagrams_on_any_game(n):
         game = brute.random_game(rng, n)
         expected = brute.swings_by_size(game)
         assert by_class.swings_by_size(game) == expected, game
+        both_sides = list(zip(brute.truth_table(game), brute.truth_table(game)[::-1], strict=True))
+        kind = ((True, True) not in both_sides, (False, False) not in both_sides)
+        assert by_class.is_proper_and_strong(game) == kind, game
         assert diagram_of(game, Effort()).swings_by_size() == expected, game
         assert list(indices.swings(game)) == [sum(row) for row in expected], game
 

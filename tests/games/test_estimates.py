@@ -8,6 +8,7 @@ from games import brute_games as brute
 
 from symimp.games import indices, owen, sampling
 from symimp.games.effort import TooLargeError
+from symimp.games.power import Power
 from symimp.games.simple import Intersection, WeightedGame
 
 
@@ -40,6 +41,15 @@ def test_ties_that_the_grid_cannot_see_are_in_the_error():
     pairs = list(zip(owen.shapley_shubik(game, 3000), indices.shapley_shubik(game), strict=True))
     assert max(abs(value - exact) for value, exact in pairs) > 0.01
     assert all(abs(value - exact) <= value.error for value, exact in pairs)
+
+
+@pytest.mark.parametrize(
+    ("game", "known"), [(WeightedGame(6, (4, 3, 2, 2, 1, 0)), True), (WeightedGame(7, (5, 4, 3, 1)), False)]
+)
+def test_estimates_rank_the_agents_only_where_they_keep_them_apart(game, known):
+    power = Power(game)
+    power.swings = None
+    assert power.ranking == (game.weights if known else None)
 
 
 def test_sampling_stays_within_its_confidence_intervals():

@@ -54,7 +54,7 @@ def test_properties():
 
 
 def test_a_costly_property_is_left_undecided():
-    game = Intersection((WeightedGame(30, tuple(range(1, 11))), WeightedGame(30, tuple(range(10, 0, -1)))))
+    game = Intersection((WeightedGame(20, tuple(range(1, 11))), WeightedGame(20, tuple(range(10, 0, -1)))))
     found = properties(game, None, 10)
     assert (found.proper, found.constant_sum, found.nulls, found.vetoers) == (None, None, None, ())
 

@@ -120,6 +120,7 @@ def test_agents_that_look_like_something_else_are_kept(read):
         ("name,weight\nA,10%\nB,0.2\nC,70%\n", "row 3: some weights are percentages"),
         ('name,weight\nA,1\n"B,2\nC,3\nD,4\n', "row 3: a quotation mark is not closed"),
         ("name,weight\nA,1e99999\n", "row 2: .*4,000 digits"),
+        ("0,5\n1,25\n", "row 1: several columns"),
         ("Wer,2024\nA,1\nB,2\n", "row 1: this may be a header"),
         ("name,weight\nA,0\n", "no weight above zero"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
