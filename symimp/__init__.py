@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 from symimp.errors import DomainError, SymimpError, UnableError
 
 if TYPE_CHECKING:
+    from symimp.api.designs import design
     from symimp.api.functions import choquet, dual, kth, median, mobius, multilinear, owa, powermean, sugeno, wmedian
     from symimp.api.game import Game
+    from symimp.api.inspection import check
     from symimp.api.verification import verify
 
 __version__ = "0.1.0"
@@ -16,7 +18,9 @@ __all__ = [
     "Game",
     "SymimpError",
     "UnableError",
+    "check",
     "choquet",
+    "design",
     "dual",
     "kth",
     "median",
@@ -42,6 +46,8 @@ _HOMES: dict[str, str] = {
     "sugeno": "symimp.api.functions",
     "wmedian": "symimp.api.functions",
     "Game": "symimp.api.game",
+    "check": "symimp.api.inspection",
+    "design": "symimp.api.designs",
     "verify": "symimp.api.verification",
 }
 
