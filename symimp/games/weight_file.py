@@ -106,7 +106,10 @@ class _Reader:
         wide = [(at, row) for at, row in enumerate(rows) if self.one_column or len(row.cells) > 1]
         wide = [(at, row) for at, row in wide if not shown(row.cells[0]).startswith("# ") or not _has_number(row)]
         for at, row in wide[:HEADER_WITHIN_ROWS]:
-            if self._is_known_header(row, first=at == wide[0][0]):
+            # Directly below numbers, one telling word may as well be the name of an agent.
+            below_numbers = at > 0 and rows[at - 1].number == row.number - 1 and _has_number(rows[at - 1])
+            needed = 2 if below_numbers and len(rows[at - 1].cells) > 1 and (at > 1 or _has_number(row)) else 1
+            if self._telling_words(row, first=at == wide[0][0]) >= needed:
                 return row, at + 1
         start, first = next(((at, row) for at, row in wide if _has_number(row)), (0, rows[0]))
         texts = [(at, row) for at, row in wide if at < start and _filled(row) >= min(2, _filled(first))]
@@ -119,23 +122,24 @@ class _Reader:
         self.notes.append(f"Read row {header.number} as the header.")
         return header, at + 1
 
-    def _is_known_header(self, row: Row, first: bool) -> bool:
-        if not _has_number(row):
-            return any(
-                _matches(_NAME_HEADING, cell)
-                or _matches(_WEIGHT_HEADING, cell)
-                or shown(cell).casefold() == self.wanted
-                for cell in row.cells
-            )
-        years = all(_is_year(cell) for cell in row.cells if looks_numeric(cell))
-        titled = any(_matches(_NAME_HEADING, cell) for cell in row.cells)
-        return years and (titled or (first and any(shown(cell) == self.wanted for cell in row.cells)))
+    def _telling_words(self, row: Row, first: bool) -> int:
+        """How many cells read as headings. A header has no numbers other than years."""
+        if not all(_is_year(cell) for cell in row.cells if looks_numeric(cell)):
+            return 0
+        only_text = not _has_number(row)
+        return sum(
+            _matches(_NAME_HEADING, cell)
+            or (only_text and _matches(_WEIGHT_HEADING, cell))
+            or ((only_text or first) and shown(cell).casefold() == self.wanted)
+            for cell in row.cells
+        )
 
     def _refuse_years_as_weights(self, first: Row, others: Sequence[Row]) -> None:
         places = [at for at, cell in enumerate(first.cells) if looks_numeric(cell)]
         alike = any(len(shown(row.cell(at))) == 4 for row in others for at in places)
-        if others and not alike and all(_is_year(first.cells[at]) for at in places):
-            raise RowError(first, "this may be a header with a year, or an agent. Add a header such as name,weight.")
+        set_apart = bool(others) and (not alike or others[0].number > first.number + 1)
+        if set_apart and all(_is_year(first.cells[at]) for at in places):
+            raise RowError(first, "this may be a heading with a year, or an agent. Add a header such as name,weight.")
 
     def _agent_rows(self, rows: list[Row]) -> list[Row]:
         """Without repeated headers, comments, and remarks below the table."""

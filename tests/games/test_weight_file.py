@@ -99,6 +99,7 @@ def test_agents_that_look_like_something_else_are_kept(read):
     table = read(text)
     assert table.names == ("TotalEnergies", "Notes Ltd", "#1 Fund", "A", "A (5)", "Source Capital")
     assert any("total" in note for note in table.notes)
+    assert read("A,5\nB,3\nState,2000\nD,1\n").weights == (5, 3, 2000, 1)
     assert read("Member 1,2000\nMember 2,1990\nMember 3,30\n").weights == (2000, 1990, 30)
 
 
@@ -121,7 +122,9 @@ def test_agents_that_look_like_something_else_are_kept(read):
         ('name,weight\nA,1\n"B,2\nC,3\nD,4\n', "row 3: a quotation mark is not closed"),
         ("name,weight\nA,1e99999\n", "row 2: .*4,000 digits"),
         ("0,5\n1,25\n", "row 1: several columns"),
-        ("Wer,2024\nA,1\nB,2\n", "row 1: this may be a header"),
+        ("Wer,2024\nA,1\nB,2\n", "row 1: this may be a heading"),
+        ("Seats, 2012\n\nA,5\nB,1000\n", "row 1: this may be a heading"),
+        ("A,5\nB,3\nParty,x\nC,1\n", "row 3: the weight 'x'"),
         ("name,weight\nA,0\n", "no weight above zero"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (b"PK\x03\x04broken", "not a readable .xlsx"),
