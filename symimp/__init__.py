@@ -6,20 +6,25 @@ from typing import TYPE_CHECKING, Any
 from symimp.errors import DomainError, SymimpError, UnableError
 
 if TYPE_CHECKING:
+    from symimp.api.derivations import derive, phi, psi
     from symimp.api.designs import design
+    from symimp.api.formula import parse
     from symimp.api.functions import choquet, dual, kth, median, mobius, multilinear, owa, powermean, sugeno, wmedian
     from symimp.api.game import Game
     from symimp.api.inspection import check
+    from symimp.api.result import Result
     from symimp.api.verification import verify
 
 __version__ = "0.1.0"
 __all__ = [
     "DomainError",
     "Game",
+    "Result",
     "SymimpError",
     "UnableError",
     "check",
     "choquet",
+    "derive",
     "design",
     "dual",
     "kth",
@@ -27,7 +32,10 @@ __all__ = [
     "mobius",
     "multilinear",
     "owa",
+    "parse",
+    "phi",
     "powermean",
+    "psi",
     "sugeno",
     "verify",
     "wmedian",
@@ -35,6 +43,11 @@ __all__ = [
 
 # Loaded on first use, so that games and --help start without SymPy.
 _HOMES: dict[str, str] = {
+    "derive": "symimp.api.derivations",
+    "phi": "symimp.api.derivations",
+    "psi": "symimp.api.derivations",
+    "parse": "symimp.api.formula",
+    "Result": "symimp.api.result",
     "choquet": "symimp.api.functions",
     "dual": "symimp.api.functions",
     "kth": "symimp.api.functions",

@@ -14,7 +14,8 @@ from sympy.core.function import AppliedUndef
 from symimp.errors import DomainError
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model
-from symimp.syntax.reader import canonical_name, read_expression
+from symimp.syntax.python_values import canonical_name
+from symimp.syntax.reader import read_expression
 
 if TYPE_CHECKING:
     from symimp.measures.orders import OrderRow

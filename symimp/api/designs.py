@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Expr
 
 from symimp.api.arguments import require_limits
-from symimp.api.inspection import model_of
+from symimp.api.formula import model_of
 from symimp.errors import DomainError
 from symimp.inverse.answer import Answer, Measure, Setting
 from symimp.inverse.solving import solve

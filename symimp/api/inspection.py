@@ -7,9 +7,8 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from symimp.api.arguments import require_limits
+from symimp.api.formula import model_of
 from symimp.limits import DEFAULT_TIMEOUT
-from symimp.model.general import GeneralModel
-from symimp.model.model import Model
 from symimp.properties.inspection import Inspection, inspection
 from symimp.properties.witnesses import Witness
 from symimp.render import document
@@ -17,8 +16,6 @@ from symimp.render.pages import LatexPage, MarkdownPage
 from symimp.render.properties_json import PROPERTIES, inspection_data
 from symimp.render.properties_page import inspection_prose, inspection_text
 from symimp.syntax.beside import ByAgent, Relations, Settings
-from symimp.syntax.from_sympy import model_from_sympy
-from symimp.syntax.reader import read_model
 
 
 class Properties:
@@ -103,12 +100,3 @@ def check(
     require_limits(timeout, None)
     read, symbols = model_of(model, agents, assume=assume, settings=settings, intervals=intervals, normalize=normalize)
     return Properties(inspection(read, timeout), symbols)
-
-
-def model_of(given: Any, agents: Any, **beside: Any) -> tuple[Model | GeneralModel, dict[Basic, Basic]]:
-    """The model for text or a SymPy expression, and the caller's own symbols."""
-    return (
-        (read_model(given, agents, **beside), {})
-        if isinstance(given, str)
-        else model_from_sympy(given, agents, **beside)
-    )

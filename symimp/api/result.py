@@ -135,6 +135,10 @@ class Result:
         chosen = arguments.latex_names(names or {}, model)
         return Contents(self._derivation, self._digits, chosen, steps, tables).latex(standalone)
 
+    def text(self, width: int = 100) -> str:
+        """What `symimp derive` prints."""
+        return Contents(self._derivation, self._digits).text(width)
+
     def to_dict(self) -> dict[str, Any]:
         """What `symimp derive --format json` prints."""
         return as_data(self._derivation, self._digits, {})

@@ -120,7 +120,7 @@ def derive(
 def _model(
     text: str, weights: str | None, column: str | None, settings: Sequence[str], assume: Sequence[str], normalize: bool
 ) -> "Model | GeneralModel":
-    from symimp.syntax.reader import read_model
+    from symimp.syntax.reader import read_model, weighted_median_model
 
     if weights is None:
         if column is not None:
@@ -132,21 +132,10 @@ def _model(
         raise DomainError('--weights goes with the model "wmedian", as in: symimp derive wmedian --weights seats.csv')
     if settings or assume:
         raise DomainError("A weighted median from a file has no parameters, so --set and --assume do not apply.")
-    return _weighted_median(weights, column)
-
-
-def _weighted_median(path: str, column: str | None) -> "Model":
-    from sympy import Rational, Symbol
-
-    from symimp.functions.order import WeightedMedian
     from symimp.games.weight_file import read_weights
-    from symimp.model.assumptions import Assumptions
-    from symimp.model.model import Agent, Model
 
-    table = read_weights(path, column)
-    symbols = [Symbol(name) for name in table.names]
-    function = WeightedMedian([Rational(weight.numerator, weight.denominator) for weight in table.weights], symbols)
-    return Model(function, tuple(map(Agent, symbols)), Assumptions(), notes=table.notes)
+    table = read_weights(weights, column)
+    return weighted_median_model(table.names, table.weights, table.notes)
 
 
 def _name_and_latex(text: str) -> tuple[str, str]:

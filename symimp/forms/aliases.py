@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from sympy import Basic, Expr, IndexedBase, Integer, Integral, Symbol, Tuple
+from sympy import Basic, Dummy, Eq, Expr, IndexedBase, Integer, Integral, Symbol, Tuple
 from sympy.core.function import AppliedUndef, Function
 
 from symimp.algebra.names import natural_key
 from symimp.algebra.rational import is_zero
 from symimp.forms.parts import Part
 from symimp.forms.renaming import renamed
+from symimp.forms.settling import Settler
 from symimp.forms.subscripts import Namer, relabelled, stem_and_number
 from symimp.forms.symmetry import Spelling
+from symimp.model.assumptions import Assumptions
 from symimp.model.model import Model
 
 Aliased = tuple[list[Part], list[Tuple]]
@@ -49,7 +51,10 @@ def aliased(
         )
         if is_fresh and all(is_zero(a - b) for a, b in zip(mirrored, formulas[1], strict=True)):
             own, other = (IndexedBase(weight.name)[label] for label in labels)
-            first = spelled(renamed(formulas[0], {1 - weight: other, weight: own}))
+            rest = Dummy()
+            settled = Settler(Assumptions([Eq(weight + rest, 1)]))
+            paired = Tuple(*map(settled, renamed(formulas[0], {1 - weight: rest})))
+            first = spelled(renamed(paired, {rest: other, weight: own}))
             second = spelled(relabelled(first, dict(zip(labels, labels[::-1], strict=True))))
             if not any(item.base != own.base for item in first.atoms(type(own))):
                 yield [Part(own, weight, "alias"), Part(other, 1 - weight, "alias")], [first, second]
@@ -57,7 +62,7 @@ def aliased(
     if len({len(symbols) for symbols in owned}) == 1 and owned[0]:
         names: dict[Basic, Basic] = {}
         for family in zip(*owned, strict=True):
-            base = IndexedBase(namer.fresh("pcbdrh"))
+            base = IndexedBase(namer.fresh("pcbdh"))
             names |= {symbol: base[label] for symbol, label in zip(family, labels, strict=True)}
         yield (
             [Part(name, symbol, "alias") for symbol, name in names.items()],

@@ -50,15 +50,14 @@ class Arranger:
         undecided = []
         for factor, power in [*above, *((factor, -power) for factor, power in below)]:
             side = self._side(factor)
-            if side is None and power % 2:
+            if side is None and power % 2 and min(factor.coeffs()) < 0:
                 undecided.append(len(found))
             if (side or _likely_side(factor)) < 0:
                 factor, ratio = -factor, -ratio if power % 2 else ratio
             found.append((factor, int(power)))
-        for position in undecided:
-            factor, power = found[position]
-            if ratio < 0 and min(factor.coeffs()) < 0:
-                found[position], ratio = (-factor, power), -ratio
+        if ratio < 0 and undecided:
+            factor, power = found[undecided[0]]
+            found[undecided[0]], ratio = (-factor, power), -ratio
         return merged_product([ratio, *(self._sum(f, depth) ** power for f, power in found)], self.assumptions)
 
     def _side(self, factor: Polynomial) -> int | None:
@@ -95,7 +94,7 @@ class Arranger:
         for shift in (1, -1):
             if sum(power for _, power in (polynomial + shift).factor()[1]) > 1:
                 yield self.product(polynomial + shift, self._one, depth) - shift
-        for letter in self._letters(polynomial)[: MOST_LETTERS_TRIED if depth else 1]:
+        for letter in _unpaired(polynomial, self._letters(polynomial))[: MOST_LETTERS_TRIED if depth else 1]:
             yield self._collected(polynomial, self._one, [letter], None, depth)
 
     def _sums_of_fractions(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
@@ -136,12 +135,24 @@ class Arranger:
 
 def favour(expr: Expr, share: Expr | None) -> float:
     """How many letters longer a form may be for showing how an agent departs from the equal share."""
-    return 2.0 if expr.is_Add and len(expr.args) == 2 and share in expr.args else 0.0
+    return 2.5 if expr.is_Add and len(expr.args) == 2 and share in expr.args else 0.0
 
 
 def _in_lowest_terms(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
     shared = top.gcd(bottom)
     return top / shared, bottom / shared
+
+
+def _unpaired(polynomial: Polynomial, letters: list[int]) -> list[int]:
+    """Without the letters that can trade places with another, as to collect by one of them would hide that."""
+    terms = dict(polynomial.terms())
+
+    def can_trade(a: int, b: int) -> bool:
+        order = [b if k == a else a if k == b else k for k in range(len(polynomial.degrees()))]
+        return all(terms.get(tuple(powers[k] for k in order)) == value for powers, value in terms.items())
+
+    tried = letters[: 2 * MOST_LETTERS_TRIED]
+    return [a for a in tried if not any(can_trade(a, b) for b in tried if b != a)]
 
 
 def _likely_side(factor: Polynomial) -> int:

@@ -1,31 +1,44 @@
 """Results that hold cases in their parameters, taken apart into one result for each case."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from sympy import And, Basic, Expr, Or, Piecewise, S
+from sympy import And, Basic, Expr, Ge, Gt, Le, Lt, Ne, Or, Piecewise, S
 
 from symimp.model.assumptions import Assumptions
 
 MOST_CASES = 12
+MOST_NEGATED = 3
 
 Formulas = Sequence[Sequence[Expr]]
 
 
-def by_cases(formulas: Formulas, assumptions: Assumptions) -> list[tuple[Basic, Formulas]]:
-    """Conditions with their formulas; the first that holds applies. One case, if the formulas share no such list."""
+class Case(NamedTuple):
+    """The first case whose test holds applies. `is_apart` says that no earlier test holds together with this one."""
+
+    test: Basic
+    formulas: Formulas
+    is_apart: bool = True
+
+
+def by_cases(formulas: Formulas, assumptions: Assumptions) -> list[Case]:
+    """Only one case, if the formulas have none or do not share a list of them."""
     branching = list(dict.fromkeys(entry for row in formulas for entry in row if isinstance(entry, Piecewise)))
-    tests = list(dict.fromkeys(t for entry in sorted(branching, key=_case_count, reverse=True) for t in _tests(entry)))
+    fullest = sorted(map(_tests, branching), key=len, reverse=True)
+    tests = list(dict.fromkeys(test for own in fullest for test in own))
     if not 0 < len(tests) <= MOST_CASES:
-        return [(S.true, formulas)]
-    cases: list[tuple[Basic, Formulas]] = []
+        return [Case(S.true, formulas)]
+    cases: list[Case] = []
+    remaining = assumptions
     for place, test in enumerate([*tests, S.true]):
-        known = assumptions.extended(*(part for part in And.make_args(test) if part.is_Relational))
+        known = _within(remaining, test)
         values = {entry: _value(entry, test, tests[:place], known) for entry in branching}
         if None in values.values():
-            return [(S.true, formulas)]
-        cases.append((test, [[values.get(entry, entry) for entry in row] for row in formulas]))
-        if test.is_Relational:
-            assumptions = assumptions.extended(test.negated)
+            return [Case(S.true, formulas)]
+        stated = _sharpened(_otherwise(tests, assumptions) if test == S.true else test, remaining, assumptions)
+        is_apart = all(_are_apart(stated, earlier, assumptions) for earlier in tests[:place])
+        cases.append(Case(stated, [[values.get(entry, entry) for entry in row] for row in formulas], is_apart))
+        remaining = remaining.extended(test.negated) if test.is_Relational else remaining
     return _joined(cases)
 
 
@@ -33,8 +46,12 @@ def _tests(entry: Piecewise) -> list[Basic]:
     return [part for _, test in entry.args if test != S.true for part in Or.make_args(test)]
 
 
-def _case_count(entry: Piecewise) -> int:
-    return len(_tests(entry))
+def _within(assumptions: Assumptions, test: Basic) -> Assumptions:
+    return assumptions.extended(*(part for part in And.make_args(test) if part.is_Relational))
+
+
+def _are_apart(test: Basic, other: Basic, assumptions: Assumptions) -> bool:
+    return False in (_within(assumptions, test).holds(other), _within(assumptions, other).holds(test))
 
 
 def _value(entry: Piecewise, case: Basic, excluded: list[Basic], known: Assumptions) -> Expr | None:
@@ -47,11 +64,37 @@ def _value(entry: Piecewise, case: Basic, excluded: list[Basic], known: Assumpti
     return None
 
 
-def _joined(cases: list[tuple[Basic, Formulas]]) -> list[tuple[Basic, Formulas]]:
+def _otherwise(tests: Sequence[Basic], assumptions: Assumptions) -> Basic:
+    """That no test holds, if that is quickly said."""
+    if not all(test.is_Relational for test in tests):
+        return S.true
+    kept = [test.negated for test in tests]
+    for part in list(kept):
+        if assumptions.extended(*(other for other in kept if other != part)).holds(part):
+            kept.remove(part)
+    return And(*kept) if len(kept) <= MOST_NEGATED else S.true
+
+
+def _sharpened(test: Basic, remaining: Assumptions, assumptions: Assumptions) -> Basic:
+    """a > 4 for a ≥ 4 after the case a = 4, and a > 0 for a ≠ 0 where a ≥ 0 is assumed."""
+
+    def sharpened(part: Basic) -> Basic:
+        if isinstance(part, Ge | Le) and remaining.holds(Ne(*part.args, evaluate=False)):
+            return (Gt if isinstance(part, Ge) else Lt)(*part.args, evaluate=False)
+        for loose, strict in ((Ge, Gt), (Le, Lt)) if isinstance(part, Ne) else ():
+            if assumptions.holds(loose(*part.args, evaluate=False)):
+                return strict(*part.args, evaluate=False)
+        return part
+
+    return And(*map(sharpened, And.make_args(test)))
+
+
+def _joined(cases: list[Case]) -> list[Case]:
     joined = cases[:1]
-    for test, formulas in cases[1:]:
-        if formulas == joined[-1][1]:
-            joined[-1] = (Or(joined[-1][0], test), formulas)
+    for case in cases[1:]:
+        last = joined[-1]
+        if case.formulas == last.formulas:
+            joined[-1] = Case(Or(last.test, case.test), case.formulas, last.is_apart and case.is_apart)
         else:
-            joined.append((test, formulas))
+            joined.append(case)
     return joined

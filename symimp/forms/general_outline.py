@@ -2,17 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
 
 import sympy as sp
 from sympy import Basic, Expr, IndexedBase, Integral, Mul, Product, Sum, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from symimp.algebra.rational import factored
 from symimp.forms.outline import Outline, Row
 from symimp.forms.parts import OTHER_NAMES, PRODUCT_NAMES, Part
 from symimp.forms.renaming import rebuilt, renamed
-from symimp.forms.series import ElementaryOver, ProductOver, Series, SumOver
+from symimp.forms.series import ProductOver, Series, SumOver, by_elementary_sums
 from symimp.forms.size import size
 from symimp.forms.subscripts import Namer
 from symimp.model.general import GeneralModel
@@ -25,12 +23,13 @@ class GeneralOutliner:
         self._i, self._n, self._namer = model.index, model.size, namer
         self._j, self._k = (Symbol(namer.fresh("jklmpqr")) for _ in range(2))
         self.letters = (self._i, self._j, self._k)
+        self._unused = namer
         self._parts: list[Part] = []
 
     def outline(self, by_agent: Sequence[Sequence[Expr]]) -> Outline:
-        self._parts = []
+        self._parts, self._namer = [], self._unused.copy()
         formulas = self.in_series(rebuilt(Tuple(*by_agent[0]), self._mean))
-        formulas = rebuilt(formulas, self._by_elementary)
+        formulas = by_elementary_sums(formulas, self._k)
         bound = [self._i, *(v for node in formulas.atoms(Integral, Sum) for v in node.variables)]
         nodes = (node for formula in set(formulas) for node in sp.preorder_traversal(formula))
         wholes = Counter(node for node in nodes if isinstance(node, SumOver | ProductOver) and not node.has(*bound))
@@ -46,17 +45,20 @@ class GeneralOutliner:
         return rebuilt(expr, self._series)
 
     def _series(self, node: Basic) -> Basic | None:
-        if isinstance(node, Sum | Product) and len(node.limits) == 1 and node.limits[0][1:] == (1, self._n):
-            if not node.function.has(Sum, Product) and (node.variables[0] == self._j or not node.has(self._j)):
-                term = renamed(node.function, {node.variables[0]: self._j})
-                kind = SumOver if isinstance(node, Sum) else ProductOver
-                others = isinstance(term, sp.Piecewise) and term.args[0] == (1, sp.Eq(self._j, self._i).canonical)
-                if others and kind is ProductOver and len(term.args) == 2:
-                    return self._over(kind, term.args[1].expr, self._i)
-                return self._over(kind, term)
         if isinstance(node, Integral):
             return Integral(self._without_own_factor(self.in_series(node.function)), *node.limits)
-        return None
+        if not isinstance(node, Sum | Product) or len(node.limits) > 1 or node.limits[0][1:] != (1, self._n):
+            return None
+        if node.function.has(Sum, Product) or (node.variables[0] != self._j and node.has(self._j)):
+            return None
+        term = renamed(node.function, {node.variables[0]: self._j})
+        kind, neutral = (SumOver, 0) if isinstance(node, Sum) else (ProductOver, 1)
+        if isinstance(term, sp.Piecewise) and len(term.args) == 2:
+            (first, test), (second, _) = term.args
+            own, other = (first, second) if isinstance(test, sp.Eq) else (second, first)
+            if own == neutral and isinstance(test, sp.Eq | sp.Ne) and set(test.args) == {self._i, self._j}:
+                return self._over(kind, other, self._i)
+        return self._over(kind, term)
 
     def _over(self, kind: type[Series], term: Expr, *skipped: Expr) -> Expr:
         return kind(term, Tuple(self._j), sp.S.One, self._n, Tuple(*skipped))
@@ -68,19 +70,6 @@ class GeneralOutliner:
                 if size(expr * own / product) < size(expr / product):
                     return expr * own / product * self._over(ProductOver, product.term, self._i)
         return expr
-
-    def _by_elementary(self, node: Basic) -> Basic | None:
-        """∫ Π (1 + t·aⱼ) dt over j ≠ i is Σ eₖ(a₋ᵢ)/(k + 1)."""
-        if not (isinstance(node, Integral) and isinstance(node.function, ProductOver) and node.function.skipped):
-            return None
-        t = node.variables[0]
-        slope = factored((node.function.term - 1) / t)
-        if node.limits != ((t, 0, 1),) or slope.has(t):
-            return None
-        if not slope.is_Indexed:
-            slope = self._name_of(slope, "bcdh", "part")
-        elementary = ElementaryOver(slope, *node.function.args[1:], self._k)
-        return Sum(elementary / (self._k + 1), (self._k, 0, self._n - 1))
 
     def _mean(self, node: Basic) -> Basic | None:
         if (
@@ -94,13 +83,13 @@ class GeneralOutliner:
         if len(indices) > 1:
             return None
         index = indices.pop() if indices else self._j
-        return renamed(self._name_of(renamed(node, {index: self._j}), "μνηξ", "mean"), {self._j: index})
+        return renamed(self._name_of_mean(renamed(node, {index: self._j})), {self._j: index})
 
-    def _name_of(self, value: Expr, wishes: str, kind: Literal["mean", "part"]) -> Expr:
+    def _name_of_mean(self, value: Expr) -> Expr:
         """A name, with the subscript j if `value` has it."""
         name = next((part.name for part in self._parts if part.value == value), None)
         if name is None:
-            stem = self._namer.fresh(wishes)
+            stem = self._namer.fresh("μνηξ")
             name = IndexedBase(stem)[self._j] if value.has(self._j) else Symbol(stem)
-            self._parts.append(Part(name, value, kind))
+            self._parts.append(Part(name, value, "mean"))
         return name

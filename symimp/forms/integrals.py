@@ -7,6 +7,7 @@ from sympy import Basic, Integral, Symbol, Tuple, default_sort_key
 from symimp.forms.renaming import rebuilt, renamed
 from symimp.forms.subscripts import Namer
 
+MOST_LETTERED = 3
 MOST_PERMUTED = 4
 
 
@@ -14,21 +15,16 @@ class Speller:
     """Calls the variables t, or s and t, and so on, in an order that does not depend on their old names."""
 
     def __init__(self, namer: Namer) -> None:
-        self._namer = namer
-        self._letters: list[Symbol] = []
-        self._stem = ""
+        self._letters = [Symbol(namer.fresh("tsrzyvu")) for _ in range(MOST_LETTERED)][::-1]
         self._known: dict[Basic, Basic] = {}
 
     def __call__(self, expr: Basic) -> Basic:
         return rebuilt(expr, lambda node: self._spelled(node) if isinstance(node, Integral) else None, self._known)
 
     def variables(self, count: int) -> list[Symbol]:
-        if count > 3:
-            self._stem = self._stem or self._namer.fresh("yzv")
-            return [Symbol(f"{self._stem}_{place}") for place in range(1, count + 1)]
-        while len(self._letters) < count:
-            self._letters.insert(0, Symbol(self._namer.fresh("tsrzyvu")))
-        return self._letters[len(self._letters) - count :]
+        if count > MOST_LETTERED:
+            return [Symbol(f"{self._letters[-1]}_{place}") for place in range(1, count + 1)]
+        return self._letters[MOST_LETTERED - count :]
 
     def _spelled(self, node: Integral) -> Basic:
         inner = [variable for part in node.function.atoms(Integral) for variable in part.variables]

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Expr, IndexedBase, Integer, Symbol, Tuple
+from sympy import Add, Basic, Expr, IndexedBase, Integer, Integral, Mul, Symbol, Tuple
 
 from symimp.forms.aliases import aliased, with_named_means
 from symimp.forms.integrals import Speller
 from symimp.forms.parts import Abbreviator, Part, in_order_of_use
 from symimp.forms.renaming import rebuilt, renamed
-from symimp.forms.series import ElementaryOver, Folder, ProductOver, written_out
+from symimp.forms.series import ElementaryOver, Folder, ProductOver, by_elementary_sums, written_out
 from symimp.forms.size import Sizes
 from symimp.forms.subscripts import Namer, agent_numbers, relabelled, subscripted
 from symimp.forms.symmetry import MOST_LETTERED, Symmetry, alike_labels
@@ -49,7 +49,7 @@ class Outliner:
     """The names in `kept` are never replaced by one with a subscript i."""
 
     def __init__(self, model: Model, namer: Namer, kept: Collection[str] = ()) -> None:
-        self._model, self._namer = model, namer
+        self._model, self._namer, self._unused = model, namer, namer
         self.letters = index_letters(namer)
         self._spelled = Speller(namer)
         self._numbers = agent_numbers(model.symbols) or []
@@ -58,6 +58,7 @@ class Outliner:
 
     def outline(self, by_agent: Sequence[Sequence[Expr]]) -> Outline:
         """`by_agent` has the formulas of each agent, one for each measure."""
+        self._namer = self._unused.copy()
         spelled = self._spelled(Tuple(*(Tuple(*row) for row in by_agent)))
         means, formulas = with_named_means(list(spelled), self._numbers, self.letters[0], self._namer)
         found = self._in_index(list(self._spelled(renamed(Tuple(*formulas), self._indexed))))
@@ -104,6 +105,7 @@ class Outliner:
             if in_index is None:
                 return None
             in_index = self._with_plain_elementary(self._by_whole_products(in_index, parts, symmetry), parts)
+            in_index = Tuple(*map(_spread, by_elementary_sums(in_index, self.letters[2])))
         else:
             in_index = Tuple(*map(symmetry.in_letters, own.formulas))
         rows.insert(0, replace(own, formulas=in_index.args))
@@ -117,7 +119,7 @@ class Outliner:
         formulas = Tuple(*(formula for row in rows for formula in row.formulas))
         if self._sizes(formulas) > LARGEST_SEARCHED:
             return [], rows
-        abbreviator = Abbreviator(self._namer, symmetry, self._others_products(formulas, symmetry))
+        abbreviator = Abbreviator(self._namer.copy(), symmetry, self._others_products(formulas, symmetry))
         short = iter(abbreviator(formulas))
         return abbreviator.parts, [replace(row, formulas=tuple(next(short) for _ in row.formulas)) for row in rows]
 
@@ -151,11 +153,23 @@ class Outliner:
             if not isinstance(node, ElementaryOver) or node.term.is_Indexed:
                 return None
             if node.term not in names:
-                names[node.term] = IndexedBase(self._namer.fresh("bcdh"))[node.indices]
+                names[node.term] = IndexedBase(self._namer.fresh("βγδ"))[node.indices]
                 parts.append(Part(names[node.term], node.term))
             return node.func(names[node.term], *node.args[1:])
 
         return rebuilt(formulas, replacement)
+
+
+def _spread(expr: Expr) -> Expr:
+    """1/Λ + (a/Λ)·Σ rather than (1 + a·Σ)/Λ, which would put the sum on a fraction bar."""
+    tall = [factor for factor in Mul.make_args(expr) if factor.is_Add and factor.has(ElementaryOver, Integral)]
+    if (
+        len(tall) != 1
+        or len(tall[0].args) > 2
+        or any(not f.as_base_exp()[0].is_Atom for f in Mul.make_args(expr / tall[0]))
+    ):
+        return expr
+    return Add(*(term * (expr / tall[0]) for term in tall[0].args))
 
 
 def _whole(product: ProductOver) -> ProductOver:

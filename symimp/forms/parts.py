@@ -15,15 +15,15 @@ from symimp.forms.size import Sizes
 from symimp.forms.subscripts import Namer, labels_in
 from symimp.forms.symmetry import Symmetry
 
-# In letters: what a name must save, how long formulas must be to need names, and the smallest part to get one.
-PRICE = 7
-SHORT_ENOUGH = 36
-SMALLEST = 4.5
+# In letters: what a name must save, how long a formula may be without names, and the smallest part to get one.
+PRICE = 5
+SHORT_ENOUGH = 20
+SMALLEST, SMALLEST_NUMBER = 4, 12
 MOST_NAMES = 10
 MOST_LETTERED_INTEGRALS = 3
 PRODUCT_NAMES = ("Λ", "Ω", "Θ")
 OTHER_NAMES = ("κ", "ρ", "σ", "τ", "η", "ξ", "ν", "χ", "ω", "θ")
-FAMILY_NAMES = ("q", "r", "h", "g", "v", "d", "b", "c")
+FAMILY_NAMES = ("q", "h", "g", "v", "d", "b", "c")
 
 
 class Part(NamedTuple):
@@ -65,7 +65,7 @@ class Abbreviator:
 
     def _with_named_integrals(self, formulas: Tuple) -> Tuple:
         families = {s: found for s, found in self._families(formulas).items() if isinstance(s, sp.Integral)}
-        if sum(map(len, families.values())) == 1 and self._sizes(formulas) < 2 * SHORT_ENOUGH:
+        if sum(map(len, families.values())) == 1 and self._sizes(formulas) < 4 * SHORT_ENOUGH:
             return formulas
         ordered = sorted(families, key=lambda shape: len(shape.limits))
         is_numbered = len(ordered) > MOST_LETTERED_INTEGRALS and not self._symmetry
@@ -80,7 +80,8 @@ class Abbreviator:
         families = defaultdict(list)
         for formula in dict.fromkeys(formulas):
             for part in self._candidates(formula):
-                if self._sizes(part) >= SMALLEST and (member := self._member(part)):
+                least = SMALLEST_NUMBER if part.is_number and not isinstance(part, sp.Integral) else SMALLEST
+                if self._sizes(part) >= least and (member := self._member(part)):
                     families[member.shape].append(part)
         return families
 
@@ -121,9 +122,9 @@ class Abbreviator:
         if isinstance(shape, sp.Piecewise):
             return 0 if shape in formulas else length
         is_whole = any(part in formulas for part in found)
-        if is_whole or self._sizes(Tuple(*set(formulas))) < SHORT_ENOUGH:
+        if is_whole or max(map(self._sizes, formulas)) < SHORT_ENOUGH:
             return 0
-        return len(found) * (length - 1.5) - length - PRICE
+        return (len(found) - 1) * (length - 2.5) - PRICE
 
     def _member(self, part: Expr) -> _Member | None:
         if part not in self._members:
@@ -138,12 +139,13 @@ class Abbreviator:
             if len(own) in (0, len(symmetry.labels)):
                 return _Member(part, ())
             return _Member(symmetry.moved(part, dict(zip(own, symmetry.letters, strict=False))), tuple(own))
+        options = []
         for label in symmetry.labels if symmetry.is_small else ():
             others = [other for other in symmetry.labels if other != label]
             if symmetry.is_symmetric(part, others):
                 letters = dict(zip([label, *others], symmetry.letters, strict=False))
-                return _Member(symmetry.moved(part, letters), (label,))
-        return None
+                options.append(_Member(symmetry.moved(part, letters), (label,)))
+        return min(options, key=lambda member: sp.default_sort_key(member.shape), default=None)
 
     def _named(self, found: list[Expr], kind: Literal["part", "integral"], stem: str = "") -> dict[Expr, Expr]:
         members = {part: member for part in found if (member := self._member(part))}
@@ -160,7 +162,9 @@ class Abbreviator:
         if kind == "integral":
             return self._namer.fresh("ABCDGHJ")
         if not indices:
-            is_product = isinstance(shape, ProductOver) or all(factor.is_Add for factor in shape.args)
+            is_product = isinstance(shape, ProductOver) or (
+                shape.is_Mul and all(factor.is_Add for factor in shape.args)
+            )
             return self._namer.fresh(PRODUCT_NAMES + OTHER_NAMES if is_product else OTHER_NAMES)
         # qᵢ and qᵢⱼ can share their letter.
         stem = next((s for s, used in self._stems.items() if indices not in used), None) or self._namer.fresh(

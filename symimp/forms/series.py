@@ -5,13 +5,15 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from math import comb
 
-from sympy import Add, Basic, Expr, Indexed, Integer, Mul, Symbol, Tuple
+from sympy import Add, Basic, Expr, Integer, Integral, Mul, Sum, Symbol, Tuple, default_sort_key
 
 from symimp.algebra.elementary import Elementary
-from symimp.forms.renaming import rebuilt, with_args
+from symimp.forms.renaming import rebuilt, renamed, with_args
 from symimp.forms.subscripts import labels_in, relabelled
 
 MOST_INDICES = 4
+MOST_ELEMENTARY_TERMS = 5
+FEWEST_COUNTED = 6
 
 
 class Series(Expr):
@@ -71,6 +73,28 @@ def written_out(expr: Basic) -> Expr:
     return rebuilt(expr, lambda node: written_out(node.written_out()) if isinstance(node, Series) else None)
 
 
+def by_elementary_sums(expr: Basic, degree: Symbol) -> Expr:
+    """Σₖ eₖ(a₋ᵢ)/(k + 1) for a long run of its terms, and for the integral of Π (1 + t·aⱼ) over j ≠ i."""
+
+    def total(like: Series, term: Expr) -> Expr:
+        first, last = like.ends
+        return Sum(ElementaryOver(term, *like.args[1:5], degree) / (degree + 1), (degree, 0, last - first))
+
+    def replacement(node: Basic) -> Basic | None:
+        if isinstance(node, Integral) and isinstance(node.function, ProductOver) and node.function.skipped:
+            slope = (node.function.term - 1) / node.variables[0]
+            if slope.is_Indexed and node.limits[0][1:] == (0, 1) and len(node.limits) == 1:
+                return total(node.function, slope)
+        if node.is_Add and len(node.args) > MOST_ELEMENTARY_TERMS:
+            for like in sorted(node.atoms(ElementaryOver), key=default_sort_key)[:1]:
+                terms = (ElementaryOver(*like.args[:5], Integer(k)) / (k + 1) for k in range(1, len(node.args)))
+                if like.skipped and like.ends[1] - like.ends[0] == len(node.args) - 1 and node == Add(1, *terms):
+                    return total(like, like.term)
+        return None
+
+    return rebuilt(expr, replacement)
+
+
 class Folder:
     """Folds the terms and factors that run through all of `labels`, which with `skipped` form a range."""
 
@@ -109,11 +133,23 @@ class Folder:
             if len(letters) < len(labels) or len(labels) >= self._count:
                 labels = letters = []
             alike[relabelled(item, dict(zip(labels, letters, strict=True))), Tuple(*letters)].append(item)
+        if self._count >= FEWEST_COUNTED and len(items) == len(alike) == len(self._labels):
+            return self._counted(items, series)
         found = []
         for (term, indices), group in alike.items():
             is_complete = indices and len(group) == len(set(group)) == comb(self._count, len(indices))
             found += [series(term, indices)] if is_complete else group
         return found
+
+    def _counted(self, items: list[Expr], series: Callable[[Expr, Tuple], Expr]) -> list[Expr]:
+        """Folds x₁, x₂², x₃³, …, where the number of the agent is also a value."""
+        last, letter = self._range[1], self._letters[0]
+        for item in items:
+            if labels_in(item) == {last} and not item.has(letter) and not self._range[2]:
+                term = renamed(item, {last: letter})
+                if set(Series(term, Tuple(letter), *self._range).terms()) == set(items):
+                    return [series(term, Tuple(letter))]
+        return items
 
     def _sum(self, term: Expr, indices: Tuple) -> Expr:
         own, varying = _apart(term, indices)
@@ -135,5 +171,5 @@ class Folder:
 
 def _apart(term: Expr, indices: Tuple) -> tuple[Expr, Expr]:
     """The factors without these indices, and those with them."""
-    varying = [f for f in Mul.make_args(term) if any(set(s.indices) & set(indices) for s in f.atoms(Indexed))]
+    varying = [factor for factor in Mul.make_args(term) if factor.has(*indices)]
     return Mul(*(factor for factor in Mul.make_args(term) if factor not in varying)), Mul(*varying)

@@ -11,6 +11,7 @@ from symimp.algebra.elementary import Elementary
 from symimp.algebra.names import natural_key
 from symimp.algebra.rational import Field, TooLarge, factored
 from symimp.forms.arranging import Arranger, favour
+from symimp.forms.orienting import Orienter
 from symimp.forms.renaming import renamed, symbols_by_role
 from symimp.forms.settling import BINDERS, Settler, possible_cases
 from symimp.forms.size import Sizes
@@ -64,6 +65,7 @@ class _Shortener:
         if expr.is_Atom or self._settle.sizes(expr) > LARGEST or len(expr.atoms(Symbol)) > MOST_SYMBOLS:
             return expr
         share = self._share if self._share is not None and self._settle.sizes(self._share) < 30 else None
+        share = None if expr.is_number else share
         symbols = symbols_by_role(expr)
         relations = self._relations_on(symbols)
         related = {symbol for item in (*relations, share or S.Zero) for symbol in item.free_symbols}
@@ -109,10 +111,12 @@ class _Search:
         self._share = share
         self._settle = Settler(assumptions)
         self._sizes: Sizes = self._settle.sizes
+        self._plain_forms: dict[Expr, Expr] = {}
 
     def best(self, expr: Expr) -> Expr:
         if expr.has(S.NaN, S.ComplexInfinity, sp.oo, -sp.oo, sp.Float):
             return expr
+        symbols = expr.free_symbols.union(*(relation.free_symbols for relation in self._assumptions.relations))
         held = self._held_parts(expr)
         expr = self._with_short_arguments(renamed(expr, held))
         options = [*self._as_one_fraction(expr, self._share), self._in_parts(expr, 2)]
@@ -120,7 +124,7 @@ class _Search:
             options += self._as_one_fraction(variant, self._share)
         released = {blank: part for part, blank in held.items()}
         restored = [renamed(self._settle(option), released) for option in options]
-        return min(restored, key=self._cost)
+        return Orienter(self._assumptions, symbols)(min(restored, key=self._cost))
 
     def _cost(self, expr: Expr) -> float:
         return self._sizes(expr) - favour(expr, self._share) + len(expr.atoms(Symbol)) / 4
@@ -130,23 +134,33 @@ class _Search:
         found = []
         walk = sp.preorder_traversal(expr)
         for node in walk:
-            is_root = node.is_Pow and not node.exp.is_Integer
-            if isinstance(node, (*BINDERS, Elementary, Piecewise)) or (is_root and not self._is_nonzero(node.base)):
+            if (
+                isinstance(node, (*BINDERS, Elementary, Piecewise))
+                or _is_elementary_sum(node)
+                or self._is_fragile(node)
+            ):
                 found.append(node)
                 walk.skip()
         return {node: _Held(Dummy(f"h{position:04}")) for position, node in enumerate(dict.fromkeys(found))}
 
-    def _is_nonzero(self, expr: Expr) -> bool:
-        return self._assumptions.sign(expr) in Sign.NONZERO
+    def _is_fragile(self, node: Basic) -> bool:
+        if not node.is_Pow or node.exp.is_Integer or self._assumptions.sign(node.base) in Sign.NONZERO:
+            return False
+        return any(self._assumptions.sign(term) != Sign.POSITIVE for term in Add.make_args(node.exp))
 
     def _with_short_arguments(self, expr: Expr) -> Expr:
         """Inside functions and exponents, so that equal ones are seen to be equal."""
         if expr.is_Atom or expr.is_Indexed or isinstance(expr, _Held):
             return expr
         args = [self._with_short_arguments(arg) for arg in expr.args]
-        if isinstance(expr, sp.log | sp.gamma | sp.beta) or (expr.is_Pow and not expr.exp.is_Integer):
-            args = [min([arg, *self._as_one_fraction(arg, None, 0)], key=self._sizes) for arg in args]
+        if (expr.is_Function and not isinstance(expr, sp.exp)) or (expr.is_Pow and not expr.exp.is_Integer):
+            args = [self._plain(arg) if isinstance(arg, Expr) else arg for arg in args]
         return expr if tuple(args) == expr.args else expr.func(*args)
+
+    def _plain(self, expr: Expr) -> Expr:
+        if expr not in self._plain_forms:
+            self._plain_forms[expr] = min([expr, *self._as_one_fraction(expr, None, 0)], key=self._sizes)
+        return self._plain_forms[expr]
 
     def _as_one_fraction(self, expr: Expr, share: Expr | None, depth: int = 2) -> list[Expr]:
         if expr.is_Atom:
@@ -192,6 +206,11 @@ class _Search:
                 if slope.is_Rational and slope != 0 and len(variants) < MOST_ELIMINATIONS:
                     variants.append(renamed(reduced, {other: other + (symbol - value) / slope}))
         yield from (v for v in dict.fromkeys(variants) if v != expr and not v.has(S.NaN, S.ComplexInfinity))
+
+
+def _is_elementary_sum(expr: Basic) -> bool:
+    """Such as 1 + e₁/2 + e₂/3."""
+    return bool(expr.is_Add) and all(t.is_Rational or isinstance(t.as_coeff_Mul()[1], Elementary) for t in expr.args)
 
 
 class _Held(sp.Function):

@@ -2,10 +2,11 @@
 
 from math import log10
 
-from sympy import Basic, Integral, Product, Sum
+from sympy import Basic, Integral, Mul, Product, Sum
 
 SIGN = 0.5
 BRACKETS = 0.5
+STACKED = 4.0  # a fraction within a fraction
 
 
 class Sizes:
@@ -32,9 +33,12 @@ class Sizes:
         if expr.is_Mul:
             ratio = expr.as_coeff_Mul(rational=True)[0]
             silent_one = 1 if ratio != 1 and abs(ratio.p) == 1 else 0
-            return sum(self(factor) + BRACKETS * factor.is_Add for factor in expr.args) - silent_one
+            stacked = STACKED * sum(map(_has_fractions, expr.args)) if _is_fraction(expr) else 0
+            return sum(self(factor) + BRACKETS * factor.is_Add for factor in expr.args) - silent_one + stacked
         if expr.is_Pow:
-            return self(expr.base) + BRACKETS * expr.base.is_Add + (0.25 if expr.exp == -1 else 0.7 * self(expr.exp))
+            stacked = STACKED if _is_fraction(expr) and _has_fractions(expr.base) else 0
+            raised = 0.25 if expr.exp == -1 else 0.7 * self(expr.exp)
+            return self(expr.base) + BRACKETS * expr.base.is_Add + raised + stacked
         return (4 if isinstance(expr, Integral | Sum | Product) else 1.5) + sum(map(self, expr.args))
 
 
@@ -46,5 +50,9 @@ def _digits(number: int) -> float:
     return 1 + int(log10(abs(number) or 1)) / 3
 
 
+def _has_fractions(expr: Basic) -> bool:
+    return bool(expr.is_Add) and any(_is_fraction(t) or t.as_coeff_Mul(rational=True)[0].q > 1 for t in expr.args)
+
+
 def _is_fraction(term: Basic) -> bool:
-    return any(factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0 for factor in (term, *term.args))
+    return any(factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0 for factor in Mul.make_args(term))

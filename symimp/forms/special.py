@@ -1,24 +1,33 @@
 """Powers, logarithms and gamma functions: split so that they cancel, and merged again so that they read well."""
 
 from collections import defaultdict
+from functools import reduce
 from itertools import combinations_with_replacement
 
 import sympy as sp
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Basic, Expr, Mul, S
 
 from symimp.algebra.rational import factors
+from symimp.forms.renaming import rebuilt
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 
 MAX_FACTORED_BITS = 48
 MAX_GAMMA_SHIFT = 12
+MOST_MERGED_POWER = 6
+LARGEST_MERGED_NUMBER = 10_000
 
 
 def split(expr: Expr, assumptions: Assumptions) -> Expr:
     """`expr` with logarithms of products taken apart, and gamma functions shifted to a common argument."""
     if not expr.has(sp.log, sp.gamma, sp.beta):
         return expr
-    expr = expr.xreplace({node: _split_log(node, assumptions) for node in expr.atoms(sp.log)})
+
+    def opened(node: Basic) -> Basic | None:
+        is_rational = node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer)
+        return _split_log(node, assumptions) if isinstance(node, sp.log) else None if is_rational else node
+
+    expr = rebuilt(expr, opened)
     expr = expr.xreplace({node: node.rewrite(sp.gamma) for node in expr.atoms(sp.beta) if _positive(node, assumptions)})
     shifts = defaultdict(list)
     for node in expr.atoms(sp.gamma):
@@ -86,20 +95,32 @@ def _join_betas(powers: dict[Expr, Expr], assumptions: Assumptions) -> None:
 
 
 def merged_logs(expr: Expr, assumptions: Assumptions) -> Expr:
-    """A sum in which c·log(a) − c·log(b) has become c·log(a/b)."""
+    """A sum in which c·log(a) − c·log(b) has become c·log(a/b), and log(2) + 2·log(5) has become log(50)."""
     groups = defaultdict(list)
     others = []
     for term in Add.make_args(expr):
         logs = [factor for factor in Mul.make_args(term) if isinstance(factor, sp.log)]
         if len(logs) == 1 and _positive(logs[0], assumptions):
-            weight = term / logs[0]
-            side = -1 if weight.as_coeff_Mul()[0] < 0 else 1
-            groups[side * weight].append(logs[0].args[0] ** side)
+            ratio, weight = (term / logs[0]).as_coeff_Mul()
+            groups[weight].append((ratio, logs[0].args[0]))
         else:
             others.append(term)
     if all(len(group) == 1 for group in groups.values()):
         return expr
-    return Add(*others, *(weight * sp.log(Mul(*group)) for weight, group in groups.items()))
+    return Add(*others, *(weight * log for weight, group in groups.items() for log in _fewest_logs(group)))
+
+
+def _fewest_logs(terms: list[tuple[Expr, Expr]]) -> list[Expr]:
+    unit = reduce(sp.Rational.gcd, (ratio for ratio, _ in terms))
+    if all(number.is_Rational and abs(ratio / unit) <= MOST_MERGED_POWER for ratio, number in terms):
+        product = Mul(*(number ** (ratio / unit) for ratio, number in terms))
+        if product.p * product.q < LARGEST_MERGED_NUMBER:
+            return [unit * sp.log(product) if product > 1 else -unit * sp.log(1 / product)]
+    alike = defaultdict(list)
+    for ratio, argument in terms:
+        alike[abs(ratio)].append((sp.sign(ratio), argument))
+    sides = {ratio: max(side for side, _ in group) for ratio, group in alike.items()}
+    return [sides[r] * r * sp.log(Mul(*(a ** (side * sides[r]) for side, a in group))) for r, group in alike.items()]
 
 
 def _positive(node: Expr, assumptions: Assumptions) -> bool:

@@ -67,6 +67,12 @@ class Namer:
         self._looks = looks
         self._taken = set(map(looks, taken))
 
+    def copy(self) -> "Namer":
+        """For an attempt whose names are free again if it is given up."""
+        twin = Namer((), self._looks)
+        twin._taken = set(self._taken)
+        return twin
+
     def fresh(self, wishes: Iterable[str]) -> str:
         spare = (letter * length for length in count(1) for letter in "CDEGHJKLMPQRTUVWYZ")
         name = next(name for name in chain(wishes, spare) if self._looks(name) not in self._taken)

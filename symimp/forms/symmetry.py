@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from sympy import Basic, Dummy, Expr, Indexed, Integer, Symbol, Tuple
 
+from symimp.algebra.elementary import unfolded
 from symimp.algebra.rational import is_zero
 from symimp.forms.series import Folder, written_out
 from symimp.forms.size import size
@@ -86,7 +87,7 @@ class Symmetry:
             for item in lettered.atoms(Indexed)
             if len(item.indices) == len(self.labels) and set(item.indices) <= set(self.letters)
         }
-        return written_out(lettered.xreplace(whole))
+        return unfolded(written_out(lettered.xreplace(whole)))
 
     def over_others(self, expr: Basic) -> Expr | None:
         """The first agent's formula in i, with sums and products over the other agents; None if that leaves one out."""

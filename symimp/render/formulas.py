@@ -1,7 +1,7 @@
 """The measures as formulas: the named parts, then a row for each kind of agent."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
@@ -27,46 +27,42 @@ class Formulas:
         self._notation, self._page = notation, notation.page
         self._outline, self._measures = outline, measures
 
-    def write(self, opening: str = "Then", sequel: Sequel | None = None, more: Sequence[Equation] = ()) -> None:
+    def write(self, sequel: Sequel | None = None, more: Sequence[Equation] = ()) -> None:
         """`more` joins the last display."""
         page, rows = self._page, self._outline.rows
-        self._define_parts()
+        stated = self._define_parts()
         shared = [row for row in rows if row.in_index or (len(rows) == 1 and len(row.positions) > 2)]
         own = [row for row in rows if row not in shared]
         for row in shared:
-            page.say(f"For {self._scope(row)},")
-            index = page.writer(self._outline.letters[0])
-            page.display(
-                [
-                    *self._equations(row, lambda name, i=index: self._notation.measure(name, i), sequel),
-                    *([] if own else more),
-                ]
-            )  # type: ignore[misc]
+            page.say("Then" if self._scope(row) == stated else f"For {self._scope(row)},")
+            page.display([*self._equations(row, sequel, in_index=True), *([] if own else more)])
         if own:
-            page.say("Further," if shared else opening)
+            page.say("Further," if shared else "Then")
             self._one_by_one(own, sequel, more)
 
     def _one_by_one(self, rows: list[Row], sequel: Sequel | None, more: Sequence[Equation]) -> None:
-        page = self._page
-        table = [self._equations(row, lambda name, r=row: self._of_agents(name, r.positions), sequel) for row in rows]  # type: ignore[misc]
+        """Side by side for each agent if that fits, else measure by measure."""
+        table = [self._equations(row, sequel) for row in rows]
         columns = len(table[0]) if len({len(equations) for equations in table}) == 1 else 0
         by_agent = [equation for equations in table for equation in equations]
-        if columns and not more and page.fits_in_columns(by_agent, columns):
-            page.display(by_agent, columns=columns)
+        if columns and not more and self._page.fits_in_columns(by_agent, columns):
+            self._page.display(by_agent, columns=columns)
         else:
-            page.display(
-                [*(e for column in zip(*table, strict=True) for e in column), *more] if columns else [*by_agent, *more]
-            )
+            self._page.display([*(chain(*zip(*table, strict=True)) if columns else by_agent), *more])
 
-    def _equations(self, row: Row, name_of: Callable[[str], str], sequel: Sequel | None) -> list[Equation]:
+    def _equations(self, row: Row, sequel: Sequel | None, in_index: bool = False) -> list[Equation]:
         """Measures with the same formula share an equation."""
+        notation, writer = self._notation, self._page.writer
         alike: dict[Expr, list[str]] = {}
         for measure, formula in zip(self._measures, row.formulas, strict=True):
             alike.setdefault(formula, []).append(measure)
+        index = writer(self._outline.letters[0])
         return [
             Equation(
-                self._notation.equal(list(map(name_of, measures))),
-                self._page.writer(formula) + (sequel(measures[0], row.positions[0]) if sequel else ""),
+                notation.equal(
+                    [notation.measure(m, index) if in_index else self._of_agents(m, row.positions) for m in measures]
+                ),
+                writer(formula) + (sequel(measures[0], row.positions[0]) if sequel else ""),
             )
             for formula, measures in alike.items()
         ]
@@ -110,12 +106,18 @@ class Formulas:
             {expr} & set(self._outline.letters) if expr.is_Symbol else set().union(*map(self._free_letters, expr.args))
         )
 
-    def _define_parts(self) -> None:
+    def _define_parts(self) -> str:
+        """Returns what it said about the letters i, j, k."""
         page, outline = self._page, self._outline
         formulas = [*(part.value for part in outline.parts), *(f for row in outline.rows for f in row.formulas)]
         self._notation.explain_hinges(*formulas)
+        stated = ""
         for is_integral, group in groupby(outline.parts, key=lambda part: part.kind == "integral"):
-            self._define(list(group), "The measures are given in terms of the integrals" if is_integral else "Put")
+            parts = list(group)
+            is_lettered = any(self._free_letters(p.value) - self._free_letters(p.name) for p in parts) and not stated
+            stated = self._all_letters() if is_lettered else stated
+            opening = "The measures are given in terms of the integrals" if is_integral else "Put"
+            self._define(parts, opening, f"where {stated}." if is_lettered else "")
         self._notation.explain(*formulas)
         given = {
             item.base
@@ -124,12 +126,11 @@ class Formulas:
         }
         if given - {part.name.base for part in outline.parts if part.name.is_Indexed}:
             page.say("The order of subscripts does not matter.")
+        return stated
 
-    def _define(self, parts: list[Part], opening: str) -> None:
+    def _define(self, parts: list[Part], opening: str, where: str) -> None:
         page = self._page
         equations = [Equation(page.writer(part.name), page.writer(part.value)) for part in parts]
-        is_lettered = any(self._free_letters(part.value) - self._free_letters(part.name) for part in parts)
-        where = f"where {self._all_letters()}." if is_lettered else ""
         inline = [page.inline.chain(page.inline(part.name), "==", page.inline(part.value)) for part in parts]
         is_short = all(page.fits_inline(e.right) for e in equations) and all(map(page.fits_inline, inline))
         page.say(opening.removesuffix("s") if len(parts) == 1 and not parts[0].name.is_Indexed else opening)

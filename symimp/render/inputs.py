@@ -1,7 +1,8 @@
 """Sentences on the agents' ranges and laws, and on the set functions inside f."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr, Symbol, Tuple
@@ -11,10 +12,12 @@ from symimp.games.simple import in_reading_order, members
 from symimp.model.general import GeneralModel
 from symimp.model.laws import UNIFORM, Bernoulli, Beta, Density, Discrete, Law, Quantiles, Triangular, Uniform
 from symimp.model.model import Agent, Model
+from symimp.render.decimals import decimal_of
 from symimp.render.notation import Notation
 from symimp.render.pages import Equation, Page, joined
 
 MOST_VALUES_LISTED = 64
+MOST_PLACES = 6
 MOST_GROUPS_DESCRIBED = 40
 
 
@@ -24,21 +27,20 @@ def describe_inputs(notation: Notation, model: Model | GeneralModel, ranges_in_t
     scaled = _grouped(page, {a.symbol: (a.worst, a.best) for a in agents if a.is_scaled})
     laws = _grouped(page, {a.symbol: (a.law, a.worst, a.best) for a in agents if a.law != UNIFORM})
     if scaled and not ranges_in_table:
-        ranges = [f"from {page(worst)} to {page(best)} for {names}" for names, (worst, best) in scaled]
+        ranges = [f"from {' to '.join(map(page.math, as_typed(page, ends)))} for {names}" for names, ends in scaled]
         page.say(f"The ranges, worst value first, run {_enumerated(ranges)}.")
     ends = f", whose ends take the place of {page(0)} and {page(1)}" if scaled else ""
     if laws:
         each = "each " if isinstance(model, GeneralModel) else ""
         described = [f"{each}{names} {_law(page, *law)}" for names, law in laws]
         others = ["all others uniform"] if any(agent.law == UNIFORM for agent in agents) else []
-        page.say(
-            f"The inputs are independent{' on their ranges' * bool(ends)}{ends}, with {_enumerated(described + others)}."
-        )
+        where = f" on their ranges{ends}" if ends else ""
+        page.say(f"The inputs are independent{where}, with {_enumerated(described + others)}.")
     elif scaled:
         page.say(f"The inputs are independent and uniform on their ranges{ends}.")
 
 
-def _grouped(page: Page, traits: Mapping[Symbol, tuple[Basic, ...]]) -> list[tuple[str, tuple[Basic, ...]]]:
+def _grouped(page: Page, traits: Mapping[Symbol, tuple[Any, ...]]) -> list[tuple[str, tuple[Any, ...]]]:
     groups = defaultdict(list)
     for symbol, trait in traits.items():
         groups[trait].append(symbol)
@@ -71,13 +73,29 @@ def _law(page: Page, law: Law, worst: Expr, best: Expr) -> str:
         case Discrete(points):
             return f"following a discrete law on {len(points):,} values"
         case Density(density, low, high) if page.fits_inline(page.inline(density(Symbol("t")))):
-            return f"of density {page(density(Symbol('t')))} at {page.math(page.inline.chain('t', 'in', interval(page, low, high)))}{stretched}"
+            place = page.math(page.inline.chain("t", "in", interval(page, low, high)))
+            return f"of density {page(density(Symbol('t')))} at {place}{stretched}"
     return f"following the law {page.words(law.name)}" if isinstance(law, Quantiles) else "following a given density"
 
 
 def interval(page: Page, low: Expr, high: Expr) -> str:
-    ends = (page.grouped_digits(end.p) if end.is_Integer else page.inline(end) for end in (low, high))
-    return f"[{page.inline.comma.join(ends)}]"
+    return f"[{page.inline.comma.join(as_typed(page, [low, high]))}]"
+
+
+def as_typed(page: Page, values: Sequence[Expr]) -> list[str]:
+    """Data as people type them: as decimals, if all of them have a short one and some are no simple fraction."""
+    numbers = [value for value in values if value.is_Rational]
+    is_decimal = all(10**MOST_PLACES % n.q == 0 and abs(n.p) < 10**15 for n in numbers) and any(
+        n.q > 4 for n in numbers
+    )
+    return [
+        page.grouped_digits(v.p)
+        if v.is_Integer
+        else f"{decimal_of(v):f}"
+        if v.is_Rational and is_decimal
+        else page.inline(v)
+        for v in values
+    ]
 
 
 def describe_set_functions(notation: Notation, tags: Mapping[Basic, Symbol]) -> None:
@@ -105,10 +123,9 @@ def _values(function: SetFunction) -> dict[int, Expr]:
 
 
 def _list_values(page: Page, name: Symbol, values: Mapping[int, Expr]) -> None:
-    sets = {mask: sp.FiniteSet(*(place + 1 for place in members(mask))) for mask in in_reading_order(values)}
+    masks = in_reading_order(values)
+    sets = (page.inline(sp.FiniteSet(*(place + 1 for place in members(mask)))) for mask in masks)
+    texts = as_typed(page, [values[mask] for mask in masks])
     page.listing(
-        [
-            page.inline.chain(f"{page.inline(name)}({page.inline(s)})", "==", page.inline(values[m]))
-            for m, s in sets.items()
-        ]
+        [page.inline.chain(f"{page.inline(name)}({s})", "==", text) for s, text in zip(sets, texts, strict=True)]
     )

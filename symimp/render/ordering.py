@@ -11,9 +11,11 @@ from sympy import Basic, Expr, Mul
 
 from symimp.algebra.elementary import Elementary
 from symimp.algebra.names import natural_key
-from symimp.forms.series import ElementaryOver, Series, SumOver
+from symimp.forms.series import ElementaryOver, ProductOver, Series, SumOver
 
-NO_AGENT = -1
+MOST_COMPARED = 6
+LARGEST_GROWTH = 50
+MOST_TERMS_WITH_A_CONSTANT = 4
 BIG_OPERATORS = (Series, sp.Sum, sp.Product, sp.Integral)
 
 
@@ -26,17 +28,19 @@ class Term(NamedTuple):
 
 
 class _Traits(NamedTuple):
-    first_agent: int
+    agents: tuple[int, ...]  # the places of the first few
     degree: float
     names: tuple[Any, ...]
-    has_fraction: bool
+    has_fraction: bool = False
+    numbers: tuple[int, ...] = ()
 
 
 class Ordering:
     """Parameters come before agents, and agents in their own order."""
 
     def __init__(self, agents: Sequence[Basic] = ()) -> None:
-        self._places = {agent: place for place, agent in enumerate(agents)}
+        self._places = {agent.name: place for place, agent in enumerate(agents)}
+        self._stems = {str(natural_key(agent)[0]) for agent in agents[:1]}
         self._traits: dict[Basic, _Traits] = {}
 
     def terms(self, expr: Expr, constant_first: bool = False) -> list[Term]:
@@ -54,25 +58,26 @@ class Ordering:
         negative = sum(term.ratio < 0 for term in terms)
         factors = [factor for term in terms for factor in term.factors]
         is_heavy = any(self._of(f).has_fraction or isinstance(f, Elementary | ElementaryOver) for f in factors)
-        has_agents = all(self._term_key(term)[0] != NO_AGENT for term in terms) and len(terms) > 1
+        has_agents = all(self._term_key(term)[0] == 0 for term in terms) and len(factors) > 1
         is_long = len(terms) > 2 and any(term.ratio.denominator > 1 for term in terms)
         return terms[0].ratio < 0 or 2 * negative > len(terms) or is_heavy or has_agents or is_long
 
     def _term_key(self, term: Term, rising: bool = False) -> tuple[Any, ...]:
+        """Terms with agents, then those with parameters, then numbers."""
         traits = [self._of(factor) for factor in term.factors]
-        agents = sorted(trait.first_agent for trait in traits if trait.first_agent != NO_AGENT)
+        agents = sorted({agent for trait in traits for agent in trait.agents})
         degree = sum(trait.degree for trait in traits)
         names = sorted(name for trait in traits for name in trait.names)
+        numbers = [trait.numbers for trait in traits]
         nested = sum(factor.is_Add for factor in term.factors)
+        indices = max((len(f.indices) for f in term.factors if f.is_Indexed or isinstance(f, Series)), default=1)
         if agents:
-            return 0, nested if rising else 0, len(agents), agents, self._weight(term), names
+            return 0, len(agents), indices, agents, -nested, names, numbers
+        is_open = any(
+            factor.has(*BIG_OPERATORS, Elementary) and not isinstance(factor, SumOver) for factor in term.factors
+        )
         is_heavy = any(trait.has_fraction for trait in traits)
-        return NO_AGENT if traits else 1, is_heavy, nested, degree if rising else -degree, self._weight(term), names
-
-    def _weight(self, term: Term) -> float:
-        """Puts m₁ before m₁₂, x₁ before min{x₁, x₂}, and e₁ before e₂."""
-        indices = [len(f.indices) for f in term.factors if f.is_Indexed or isinstance(f, Series)]
-        return max(indices, default=1) + sum(len(f.args) for f in term.factors if hasattr(f, "inputs"))
+        return 1 if traits else 2, is_open, is_heavy, nested, degree if rising else -degree, indices, names, numbers
 
     def factors(self, factors: Sequence[Expr]) -> list[Expr]:
         return sorted(factors, key=self._factor_key)
@@ -80,13 +85,12 @@ class Ordering:
     def _factor_key(self, factor: Expr) -> tuple[Any, ...]:
         traits, base = self._of(factor), factor.base if factor.is_Pow else factor
         is_open = isinstance(base, BIG_OPERATORS) and not isinstance(base, ElementaryOver)
-        if base.is_Atom:
-            rank = 0 if not traits.names else 1
-        else:
-            rank = 2 if base.is_Add and not traits.has_fraction else 3
+        is_plain_sum = base.is_Add and not traits.has_fraction and not base.has(Elementary, ElementaryOver)
+        rank = bool(traits.names) if base.is_Atom else 2 if is_plain_sum else 4 if base.is_Function else 3
+        is_capital = base.is_Symbol and not base.name.isascii() and base.name.isupper()
         constant = abs(base.as_coeff_Add()[0]) if base.is_Add else 0
-        is_log = isinstance(base, sp.Function) and rank == 3
-        return is_open, traits.first_agent, rank, is_log, len(traits.names), traits.names, constant
+        agents = min(2, len(traits.agents)), traits.agents
+        return is_open, agents, rank, is_capital, len(traits.names), traits.names, constant, traits.numbers
 
     def _of(self, expr: Basic) -> _Traits:
         if expr not in self._traits:
@@ -96,25 +100,29 @@ class Ordering:
     def _traits_of(self, expr: Basic) -> _Traits:
         if expr.is_Indexed:
             indices = [(1, int(i), "") if i.is_Integer else (0, 0, str(i)) for i in expr.indices]
-            place = self._places.get(expr, self._places.get(expr.base, NO_AGENT))
-            return _Traits(place, 1, ((*_stem_key(expr.base.name, True), indices),), False)
+            stem = expr.base.name
+            agents = (self._places.get(f"{stem}{indices[0][1]}", 0),) if stem in self._stems else ()
+            return _Traits(agents, 1, ((*_stem_key(stem, True), indices),))
         if expr.is_Symbol:
             stem, *rest = natural_key(expr)
             name = (*_stem_key(str(stem), bool(rest)), [(1, int(rest[0]), str(expr))] if rest else [])
-            return _Traits(self._places.get(expr, NO_AGENT), 1, (name,), False)
+            return _Traits((self._places[expr.name],) if expr.name in self._places else (), 1, (name,))
+        if expr.is_Rational:
+            return _Traits((), 0, (), numbers=(expr.p, expr.q))
         parts = [self._of(arg) for arg in (expr.args[:1] if isinstance(expr, BIG_OPERATORS) else expr.args)]
-        first = min((part.first_agent for part in parts if part.first_agent != NO_AGENT), default=NO_AGENT)
-        names = tuple(sorted(name for part in parts for name in part.names)[:6])
+        agents = tuple(sorted({agent for part in parts for agent in part.agents})[:MOST_COMPARED])
+        names = tuple(sorted(name for part in parts for name in part.names)[:MOST_COMPARED])
+        numbers = tuple(number for part in parts[:MOST_COMPARED] for number in part.numbers)[:MOST_COMPARED]
         degree = sum(part.degree for part in parts) if expr.is_Mul else max((p.degree for p in parts), default=0)
         has_fraction = (expr.is_Add or expr.is_Mul) and any(part.has_fraction for part in parts)
         if expr.is_Pow and expr.exp.is_Rational:
-            degree, has_fraction = parts[0].degree * max(-1000, min(1000, expr.exp)), expr.exp.p < 0
+            degree, has_fraction = parts[0].degree * float(max(-1000, min(1000, expr.exp))), expr.exp.p < 0
         elif isinstance(expr, Elementary | ElementaryOver):
-            order = expr.args[0 if isinstance(expr, Elementary) else 5]
+            order = expr.args[0] if isinstance(expr, Elementary) else expr.degree
             degree = int(order) if order.is_Integer else 1
-        elif isinstance(expr, SumOver) and first != NO_AGENT:
-            first = 0
-        return _Traits(first, float(degree), names, bool(has_fraction))
+        elif isinstance(expr, sp.Product | ProductOver) and agents:
+            agents = tuple(range(MOST_COMPARED))
+        return _Traits(agents, degree, names, bool(has_fraction), numbers)
 
 
 def _stem_key(stem: str, has_subscript: bool) -> tuple[bool, bool, str]:
@@ -137,13 +145,17 @@ def is_below(factor: Expr) -> bool:
     return bool(factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0)
 
 
-def content(terms: Sequence[Term]) -> Fraction:
+def content(terms: Sequence[Term], at_any_price: bool = False) -> Fraction:
     """The positive fraction whose removal leaves whole coefficients, if that is what a person would do; else 1."""
     below = [term.ratio.denominator for term in terms]
-    is_plain = not any(is_below(factor) for term in terms for factor in term.factors)
-    if not is_plain or max(below) != lcm(*below) or (min(below) == 1 and len(set(below)) > 2):
+    if max(below) == 1 or any(
+        is_below(factor) or isinstance(factor, Elementary | ElementaryOver) for term in terms for factor in term.factors
+    ):
         return Fraction(1)
-    return Fraction(gcd(*(term.ratio.numerator for term in terms)) if min(below) > 1 else 1, max(below))
+    scale = Fraction(gcd(*(term.ratio.numerator for term in terms)), lcm(*below))
+    growth = max(scale.denominator // denominator for denominator in below)
+    is_natural = min(below) > 1 and max(below) == scale.denominator and growth <= LARGEST_GROWTH
+    return scale if is_natural or at_any_price else Fraction(1)
 
 
 def scaled(terms: Sequence[Term], scale: Fraction) -> tuple[Term, ...]:
@@ -153,38 +165,23 @@ def scaled(terms: Sequence[Term], scale: Fraction) -> tuple[Term, ...]:
 def over_shared_denominators(terms: list[Term]) -> list[Term]:
     """a/3 + 1/3 becomes (a + 1)/3, and m₁ + m₁₂/2 + m₁₃/2 becomes m₁ + (m₁₂ + m₁₃)/2."""
     has_constant = any(not term.factors for term in terms)
-    if (
-        all(term.ratio.denominator > 1 for term in terms)
-        and not (has_constant and len(terms) > 4)
-        and content(terms) != 1
-    ):
-        return [_bracketed(terms, Fraction(1, max(term.ratio.denominator for term in terms)))]
+    if content(terms) != 1 and not (has_constant and len(terms) > MOST_TERMS_WITH_A_CONSTANT):
+        return [_bracketed(terms)]
     alike: dict[object, list[Term]] = defaultdict(list)
     for place, term in enumerate(terms):
-        is_alone = not term.factors or any(map(is_below, term.factors))
-        is_letter = len(term.factors) == 1 and term.factors[0].is_Indexed and abs(term.ratio) > 1 and has_constant
-        alike[
-            place
-            if is_alone
-            else (term.ratio.denominator,)
-            if term.ratio.denominator > 1
-            else (0, term.ratio)
-            if is_letter
-            else place
-        ].append(term)
-    found = []
-    for group in alike.values():
-        ratio = group[0].ratio
-        if len(group) > (1 if ratio.denominator > 1 else 2):
-            found.append(_bracketed(group, Fraction(1, ratio.denominator) if ratio.denominator > 1 else abs(ratio)))
-        else:
-            found += group
-    return found
+        key: object = place
+        if term.factors and term.ratio.denominator > 1 and not any(map(is_below, term.factors)):
+            key = ("over", term.ratio.denominator)
+        elif has_constant and len(term.factors) == 1 and term.factors[0].is_Indexed and abs(term.ratio) > 1:
+            key = ("times", term.ratio)
+        alike[key].append(term)
+    groups = alike.values()
+    return [t for g in groups for t in ([_bracketed(g)] if len(g) > (1 if g[0].ratio.denominator > 1 else 2) else g)]
 
 
-def _bracketed(terms: list[Term], scale: Fraction) -> Term:
-    positive = [term for term in terms if term.ratio > 0]
-    if not positive:
+def _bracketed(terms: list[Term]) -> Term:
+    scale = Fraction(gcd(*(t.ratio.numerator for t in terms)), lcm(*(t.ratio.denominator for t in terms)))
+    lead = next((place for place, term in enumerate(terms) if term.ratio > 0), None)
+    if lead is None:
         return Term(-scale, (), scaled(terms, -scale))
-    lead = terms.index(positive[0])
     return Term(scale, (), scaled([terms[lead], *terms[:lead], *terms[lead + 1 :]], scale))

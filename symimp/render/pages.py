@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from sympy import Basic
@@ -16,6 +17,7 @@ from symimp.render.widths import LINE, TEXT, atoms, text_width, width
 from symimp.render.writer import runs
 
 GLUE = "\N{NO-BREAK SPACE}"
+_TEXT_BREAK = re.compile(r" (?=[-+=≈] )|(?<=,) |(?<!\*)[*/](?!\*)")
 SOURCE_WIDTH = 116
 WIDEST_INLINE = 215
 WIDEST_LEFT = 150
@@ -158,9 +160,8 @@ class TextPage(Page):
         lines = []
         for left, right, sign in equations:
             source = self._source(Equation(left and left + " " * (margin - display_width(left)), right, sign))
-            glued = re.sub(r" ([-+=≈]) ", rf" \1{GLUE}", source)
-            lines += wrap(f"  {glued}", self._columns, " " * min(margin + 5, self._columns // 4))
-        self._blocks.append("\n".join(lines).replace(GLUE, " "))
+            lines += _wrapped_formula(f"  {source}", self._columns, " " * min(margin + 5, self._columns // 4))
+        self._blocks.append("\n".join(lines))
 
     def table(self, table: Table) -> None:
         self.end_paragraph()
@@ -169,6 +170,24 @@ class TextPage(Page):
 
     def _paragraph(self, text: str) -> str:
         return "\n".join(wrap(text, self._columns)).replace(GLUE, " ")
+
+
+def _wrapped_formula(text: str, columns: int, indent: str) -> list[str]:
+    """Each line ends before the outermost sign that leaves it at least a third full."""
+    lines, start, lead = [], 0, ""
+    depths = list(accumulate((c in "([{") - (c in ")]}") for c in text))
+    while len(text) - start > 2 * columns or display_width(lead + text[start:]) > columns:
+        end = start + max(1, columns - len(lead))
+        while display_width(lead + text[start:end]) > columns and end > start + 1:
+            end -= 1
+        places = [
+            m for m in _TEXT_BREAK.finditer(text, start + (end - start) // 3, end + 3) if start < m.start() <= end
+        ]
+        best = min(places, key=lambda m: (depths[m.start() - 1] + (m[0] != " ") * 1.5, -m.start()), default=None)
+        end = best.start() if best else end
+        lines.append(lead + text[start:end].rstrip())
+        start, lead = end + (text[end : end + 1] == " "), indent
+    return [*lines, lead + text[start:]]
 
 
 class _TypesetPage(Page):

@@ -38,7 +38,8 @@ def compact_relations(
         alike[lows.get(subject), highs.get(subject), subject.is_Atom or subject].append(
             (lists or {}).get(subject, subject)
         )
-    return [text for (low, high, _), names in alike.items() for text in _bounds(names, low, high, writer)] + list(
+    simplest = sorted(alike.items(), key=lambda item: any(bound and not bound.end.is_number for bound in item[0][:2]))
+    return [text for (low, high, _), names in simplest for text in _bounds(names, low, high, writer)] + list(
         map(writer, others)
     )
 

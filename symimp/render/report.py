@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
-from sympy import Expr, S, Tuple
+from sympy import And, Expr, Or, S, Tuple, ordered
 
 from symimp.algebra.names import natural_key
-from symimp.forms.cases import by_cases
+from symimp.forms.cases import Case, by_cases
+from symimp.forms.outline import Outline
 from symimp.forms.size import size
-from symimp.measures.derivation import Derivation
+from symimp.measures.derivation import Derivation, Entry
 from symimp.model.assumptions import Assumptions
 from symimp.model.model import Model
 from symimp.numeric.estimate import Check
 from symimp.render.decimals import bound, value_of
-from symimp.render.formulas import Formulas
+from symimp.render.formulas import Formulas, Sequel
 from symimp.render.notation import Notation
 from symimp.render.pages import Equation, Page, joined
 from symimp.render.relations import compact_relations
@@ -20,11 +21,14 @@ from symimp.render.result_json import columns_of
 from symimp.render.statement import Statement
 from symimp.render.text_writer import InputWriter
 from symimp.render.values import MOST_IN_A_VECTOR, Values
+from symimp.render.writer import Binding, Written
 
 # In letters: how much of exact values goes with their decimals, in a paper and in a terminal.
 LONGEST_TYPESET_INTEGRALS = 200
 LONGEST_TYPESET_BESIDE_A_TABLE = 150
-LONGEST_IN_TEXT = 6_000
+LONGEST_IN_TEXT = 2_500
+LONGEST_PSI = 42
+MOST_SUMMANDS = 4
 MOST_VALUES_OF_POINTS = 24
 _KINDS = {
     "closed": "Closed form",
@@ -42,7 +46,7 @@ _LEVELS = {
 class Report:
     def __init__(self, page: Page, derivation: Derivation, digits: int | None, names: Mapping[str, str]) -> None:
         self.notation = Notation(page, derivation.model, derivation.agents, names)
-        self._page, self._derivation = page, derivation
+        self._page, self._derivation, self._digits = page, derivation, digits
         self._columns = columns_of(derivation)
         self._kinds = {entry.kind for entries in self._columns.values() for entry in entries}
         entries = {entry for entries in self._columns.values() for entry in entries}
@@ -69,46 +73,67 @@ class Report:
     def _rows(self, measures: Sequence[str]) -> list[list[Expr]]:
         return [[entry.expr for entry in row] for row in zip(*(self._columns[m] for m in measures), strict=True)]
 
-    def _formulas(self, rows: Sequence[Sequence[Expr]], measures: Sequence[str]) -> Formulas:
-        assert self.notation.outliner
-        return Formulas(self.notation, self.notation.outliner.outline(rows), measures)
+    def _write_formulas(
+        self,
+        rows: Sequence[Sequence[Expr]],
+        measures: Sequence[str],
+        sequel: Sequel | None = None,
+        more: Sequence[Equation] = (),
+    ) -> None:
+        """A long ψ is left as the quotient that defines it."""
+        outliner = self.notation.outliner
+        assert outliner
+        outline = outliner.outline(rows)
+        if list(measures[-2:]) == ["psi_raw", "psi"] and _is_psi_long(outline):
+            outline, measures = outliner.outline([row[:-1] for row in rows]), measures[:-1]
+            more = [self._psi_as_a_quotient(), *more]
+            if sequel and self._values:
+                more += self._values.vectors(["psi"], exact=False)
+        Formulas(self.notation, outline, measures).write(sequel, more)
+
+    def _psi_as_a_quotient(self) -> Equation:
+        notation, writer = self.notation, self._page.writer
+        assert notation.outliner
+        index, other = map(writer, notation.outliner.letters[:2])
+        if isinstance(notation.model, Model) and len(notation.agents) <= MOST_SUMMANDS:
+            total = Written(
+                writer.plus.join(notation.measure("psi_raw", notation.label(k)) for k in range(len(notation.agents))),
+                Binding.SUM,
+            )
+        else:
+            term = notation.measure("psi_raw", other)
+            total = Written(rf"\sum_{other}{term}" if notation.is_typeset else f"sum({term})")
+        return Equation(
+            notation.measure("psi", index), writer.over(Written(notation.measure("psi_raw", index)), total).text
+        )
 
     def _with_parameters(self) -> None:
-        page, model, measures = self._page, self._derivation.model, list(self._columns)
-        known = Assumptions(self._derivation.assumptions)
-        cases = by_cases(self._rows(measures), known) if isinstance(model, Model) else [(S.true, self._rows(measures))]
-        for number, (test, rows) in enumerate(cases, 1):
+        page, measures = self._page, list(self._columns)
+        cases = [Case(S.true, self._rows(measures))]
+        if isinstance(self._derivation.model, Model):
+            cases = by_cases(cases[0].formulas, Assumptions(self._derivation.assumptions))
+        for number, case in enumerate(cases, 1):
             if len(cases) > 1:
                 page.new_paragraph(f"Case {number}:")
-                self._state_case(test, number, known, [earlier for earlier, _ in cases[: number - 1]])
-            self._formulas(rows, measures).write()
+                self._state_case(case)
+            if 1 < len(case.formulas) <= MOST_IN_A_VECTOR and all(e.is_Rational for row in case.formulas for e in row):
+                columns = {m: [Entry(row[k], "closed") for row in case.formulas] for k, m in enumerate(measures)}
+                page.say("Then")
+                page.display(Values(self.notation, columns, self._digits).vectors(measures, exact=True))
+            else:
+                self._write_formulas(case.formulas, measures)
 
-    def _state_case(self, test: Expr, number: int, known: Assumptions, earlier: list[Expr]) -> None:
-        page = self._page
-        if test == S.true:
+    def _state_case(self, case: Case) -> None:
+        page, end = self._page, "." if case.is_apart else ", unless an earlier case applies."
+        if case.test == S.true:
             page.say("all other values.")
             return
-        there = known.extended(
-            *(part for part in test.args if part.is_Relational)
-            if test.func.__name__ == "And"
-            else [test]
-            if test.is_Relational
-            else []
-        )
-        is_apart = all(there.holds(other) is False for other in earlier) or (
-            all(known.extended(o).holds(test) is False for o in earlier if o.is_Relational)
-            and all(o.is_Relational for o in earlier)
-        )
-        end = "." if is_apart else ", where no earlier case applies."
-        options = [
-            compact_relations(part.args if part.func.__name__ == "And" else [part], page.inline)
-            for part in (test.args if test.func.__name__ == "Or" else [test])
-        ]
+        options = [compact_relations(And.make_args(part), page.inline) for part in ordered(Or.make_args(case.test))]
         if all(page.fits_inline(text) for option in options for text in option):
             between = ", or " if any(len(option) > 1 for option in options) else " or "
             page.say(between.join(joined(list(map(page.math, option))) for option in options) + end)
         else:
-            page.display([Equation("", page.writer(test))], end[0])
+            page.display([Equation("", page.writer(case.test))], end[0])
             page.say(end[2:])
 
     def _with_values(self, values: Values) -> None:
@@ -153,9 +178,7 @@ class Report:
             fractions, others = [], list(self._columns)
         vectors = values.vectors(fractions, exact=True)
         if others:
-            self._formulas(self._rows(others), others).write(
-                sequel=values.sequel if with_decimals else None, more=vectors
-            )
+            self._write_formulas(self._rows(others), others, values.sequel if with_decimals else None, vectors)
         else:
             self._page.say("Then")
             self._page.display(vectors)
@@ -174,6 +197,18 @@ class Report:
         self._page.remark(" ".join(filter(None, sentences)))
         for note in derivation.notes if with_notes else ():
             self._page.remark(f"Note: {note}")
+
+
+def _is_psi_long(outline: Outline) -> bool:
+    """With the named parts that only it needs."""
+    others = Tuple(*(formula for row in outline.rows for formula in row.formulas[:-1]))
+    own = [
+        part.value
+        for part in outline.parts
+        if not others.has(getattr(part.name, "base", part.name)) and part.kind == "part"
+    ]
+    is_new = any(row.formulas[-1] not in row.formulas[:-1] for row in outline.rows)
+    return is_new and max(size(row.formulas[-1]) for row in outline.rows) + sum(map(size, own)) > LONGEST_PSI
 
 
 def _check_sentence(check: Check) -> str:

@@ -28,7 +28,8 @@ from symimp.render.pages import Equation, joined
 from symimp.render.relations import compact_relations
 
 LONGEST_HEAD = 48
-LONG_FUNCTION = 30
+LONG_FUNCTION = 28
+FOLDING_GAIN = 0.85
 MOST_TYPED_WEIGHTS = 12
 MOST_INLINE_RELATIONS = 5
 MOST_LISTED_RELATIONS = 6
@@ -150,7 +151,12 @@ class Statement:
             return expr
         indexed = renamed(expr, self._indexed)
         folded = Folder(numbers, self._letters[1:] if len(numbers) > 4 else self._letters)(indexed)
-        return expr if folded == indexed else folded
+        return (
+            folded
+            if size(folded) < FOLDING_GAIN * size(expr)
+            or (len(numbers) > 3 and folded.is_Relational and folded != indexed)
+            else expr
+        )
 
     def _conditions(self, assumptions: Sequence[Basic]) -> list[str]:
         """Each in the page's notation, and marked as mathematics only where words go with it."""
@@ -163,7 +169,10 @@ class Statement:
             is_plain = all(sorted(a.is_Indexed or 2 * a.is_number for a in r.args) == [1, 2] for r in every)
             self._scope = "" if is_plain else f" for all {self._page(model.index)}"
             return compact_relations(relations, writer, lists if is_plain else {})
-        return compact_relations(map(self._folded, self._by_orbits(assumptions)), writer)
+        relations = self._by_orbits(assumptions)
+        lettered = [relation for relation in relations if self._scope and labels_in(relation)]
+        plain = [self._folded(relation) for relation in relations if relation not in lettered]
+        return compact_relations(plain, writer) + compact_relations(lettered, writer)
 
     def _by_orbits(self, relations: Sequence[Basic]) -> list[Basic]:
         """One relation in i, j, … for all those that differ only in their subscripts, if there are many."""

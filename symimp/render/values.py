@@ -11,7 +11,7 @@ from symimp.forms.size import Sizes
 from symimp.measures.derivation import Entry
 from symimp.model.model import Model
 from symimp.render.decimals import PLACES, bound, error_of, rounded, value_of
-from symimp.render.inputs import interval
+from symimp.render.inputs import as_typed, interval
 from symimp.render.notation import Notation
 from symimp.render.pages import Equation, Table
 from symimp.render.statement import tabled_weights
@@ -19,11 +19,9 @@ from symimp.render.writer import SHORTEST_RUN, Written
 
 MOST_IN_A_VECTOR = 6
 MOST_UNGROUPED_ROWS = 12
-LONGEST_TABLED_FRACTION = 11
-_PLACES_IN_WORDS = (
-    "one decimal",
-    *(f"{n} decimals" for n in ["two", "three", "four", "five", "six", "seven", "eight", "nine"]),
-)
+LARGEST_TABLED = 10**7
+# In characters, for all measures together.
+WIDEST_TYPESET_CELLS, WIDEST_TEXT_CELLS = 44, 66
 
 Columns = Mapping[str, Sequence[Entry]]
 
@@ -99,12 +97,10 @@ class Values:
     def fit_in_the_table(self) -> bool:
         """Whether the exact values are fractions that are short enough to stand beside their decimals."""
         values = {entry.expr for entries in self._columns.values() for entry in entries}
-        is_short = all(v.is_Rational and v.q < 10**6 and len(str(v)) <= LONGEST_TABLED_FRACTION for v in values)
-        return is_short and (
-            len(self._merged()) < 3
-            or ((self._digits or PLACES) <= PLACES and max(len(str(v)) for v in values) <= 7)
-            or not self._notation.is_typeset
-        )
+        if not all(value.is_Rational and max(abs(value.p), value.q) < LARGEST_TABLED for value in values):
+            return False
+        cell = max(len(str(value)) for value in values) + (self._digits or PLACES) + 5
+        return len(self._merged()) * cell <= (WIDEST_TYPESET_CELLS if self._notation.is_typeset else WIDEST_TEXT_CELLS)
 
     def _merged(self) -> dict[tuple[Entry, ...], list[str]]:
         alike: dict[tuple[Entry, ...], list[str]] = {}
@@ -116,42 +112,32 @@ class Values:
     def table(self, source: str) -> Table:
         """`source` says how the numbers were found, if they are not exact."""
         page, notation, is_exact = self._page, self._notation, self.fit_in_the_table and not source
-        merged = self._merged()
+        merged, details = self._merged(), self._details()
         index = page.inline(notation.outliner.letters[0]) if notation.outliner else "i"
-        details = self._details()
-        header = [
-            "Input",
-            *details,
-            *(page.math(notation.equal([page.writer.measure(m, index) for m in group])) for group in merged.values()),
-        ]
-        cells = [*details.values(), *([self._cell(entry, is_exact) for entry in entries] for entries in merged)]
-        rows = self._named_rows(list(zip(*cells, strict=True)))
-        totals = [self._total(entries, is_exact) for entries in merged]
-        weights = tabled_weights(notation.model)
-        footer = ["Total", *(self._weight(Add(*weights)) if name == "Weight" else "" for name in details), *totals]
-        places = self._digits or PLACES
-        rounding = _PLACES_IN_WORDS[places - 1] if places <= len(_PLACES_IN_WORDS) else f"{places} decimals"
+        names = (notation.equal([page.writer.measure(m, index) for m in group]) for group in merged.values())
+        numbers = ([*(self._cell(e, is_exact) for e in entries), self._total(entries, is_exact)] for entries in merged)
+        *rows, totals = zip(*details.values(), *numbers, strict=True)
         caption = f"Importance of the inputs of {page.math(notation.function_name)}{source}{self.accuracy()}."
         if not is_exact and not self.accuracy():
-            caption += f" Values are rounded to {rounding}, so they need not add up to exactly the total."
+            caption += " Values are rounded, so they need not add up to exactly their total."
         align = "l" + "".join("r" if name == "Weight" else "l" for name in details) + "r" * len(merged)
-        return Table("importance", caption, header, rows, align, footer)
+        header = ["Input", *details, *map(page.math, names)]
+        return Table("importance", caption, header, self._named_rows(rows), align, ["Total", *totals])
 
     def _details(self) -> dict[str, list[str]]:
+        """The columns that describe the inputs, each with a last cell for the total."""
         model, page, details = self._notation.model, self._page, {}
         if weights := tabled_weights(model):
-            details["Weight"] = list(map(self._weight, weights))
+            details["Weight"] = list(map(page.math, as_typed(page, [*weights, Add(*weights)])))
         if isinstance(model, Model) and any(agent.is_scaled for agent in model.agents):
-            details["Range"] = [
-                f"{page(a.worst)} down to {page(a.best)}"
-                if (a.best - a.worst).is_negative
-                else page.math(interval(page, a.worst, a.best))
-                for a in model.agents
-            ]
+            details["Range"] = [*(self._range(agent.worst, agent.best) for agent in model.agents), ""]
         return details
 
-    def _weight(self, weight: Expr) -> str:
-        return self._page.math(self._page.grouped_digits(weight.p)) if weight.is_Integer else self._page(weight)
+    def _range(self, worst: Expr, best: Expr) -> str:
+        page = self._page
+        if (best - worst).is_negative:
+            return " down to ".join(map(page.math, as_typed(page, [worst, best])))
+        return page.math(interval(page, worst, best))
 
     def _cell(self, entry: Entry, is_exact: bool) -> str:
         page = self._page
@@ -164,7 +150,7 @@ class Values:
         )
 
     def _total(self, entries: Sequence[Entry], is_exact: bool) -> str:
-        if is_exact and (total := Add(*(entry.expr for entry in entries))).q < 10**6:
+        if is_exact and (total := Add(*(entry.expr for entry in entries))).q < LARGEST_TABLED:
             return self._cell(Entry(total, "closed"), True)
         value = sum((value_of(entry, self._digits) or Decimal(0) for entry in entries), Decimal(0))
         return self._page.math(self._page.number(rounded(value, self._digits, self.error)))

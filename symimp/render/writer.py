@@ -14,6 +14,7 @@ from symimp.forms.subscripts import stem_and_number
 from symimp.render.ordering import Ordering, Term, content, is_below, over_shared_denominators, scaled, term_of
 
 SHORTEST_RUN = 4
+HIGHEST_JOINED_ROOT = 12
 
 
 class Binding(IntEnum):
@@ -136,6 +137,8 @@ class Writer:
         return Written("-" + self._summand(term), Binding.SUM) if term.ratio < 0 else self._unsigned(term)
 
     def _unsigned(self, term: Term) -> Written:
+        if root := self._under_one_root(term):
+            return root
         ratio = abs(term.ratio)
         above = [self._sum(term.bracket)] if term.bracket else []
         below: list[Written] = []
@@ -146,12 +149,27 @@ class Writer:
             base, side, sign = (factor.base**-factor.exp, below, -1) if is_below(factor) else (factor, above, 1)
             if base.is_Add and len(term.factors) > 1 and sum(arg.is_Rational for arg in base.args) < 2:
                 terms = self.ordering.terms(base, len(base.args) == 2 and -base.args[1] in mirrored)
-                scale = content(terms) if all(t.ratio.denominator > 1 for t in terms) else Fraction(1)
+                scale = content(terms, at_any_price=any(map(is_below, term.factors)))
                 ratio *= scale**sign
                 side.append(self._sum(over_shared_denominators(list(scaled(terms, scale)))))
             else:
                 side.append(self.written(base))
         return self.quotient(ratio, above, below)
+
+    def _under_one_root(self, term: Term) -> Written | None:
+        """SymPy takes the numbers out of (x/2)**(1/3), and this puts them back."""
+        roots = [factor for factor in term.factors if factor.is_Pow and factor.exp.is_Rational and factor.exp.q > 1]
+        if len(roots) < 2 or len(roots) < len(term.factors):
+            return None
+        varying = [root for root in roots if not (root.base.is_number and root.base.is_positive)]
+        if len(varying) != 1 or varying[0].exp.p != 1 or varying[0].exp.q > HIGHEST_JOINED_ROOT:
+            return None
+        base, exponent = varying[0].args
+        number = sp.Mul(
+            sp.Rational(abs(term.ratio)) ** exponent.q,
+            *(r.base ** (r.exp * exponent.q) for r in roots if r is not varying[0]),
+        )
+        return self.power(number * base, exponent) if all(p.exp.is_Integer for p in number.atoms(sp.Pow)) else None
 
     def quotient(self, ratio: Fraction, above: list[Written], below: list[Written]) -> Written:
         top = self.times(above if above and ratio.numerator == 1 else [Written(whole_number(ratio.numerator)), *above])

@@ -1,0 +1,116 @@
+"""`symimp.derive`, `symimp.phi` and `symimp.psi`."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from sympy import Add, Basic, Expr, Symbol
+
+from symimp.api.arguments import require_limits
+from symimp.api.formula import Formula, is_given, model_of
+from symimp.api.result import Result
+from symimp.errors import DomainError
+from symimp.limits import DEFAULT_TIMEOUT
+from symimp.measures.derivation import Derivation
+from symimp.measures.pipeline import derivation
+from symimp.model.laws import Law
+from symimp.model.model import Model
+from symimp.syntax.beside import ByAgent, Relations, Settings
+from symimp.syntax.from_sympy import model_from_sympy
+
+Given = str | Expr | Formula | Callable[..., Any]
+Agents = Iterable[Any] | int | None
+
+
+def derive(
+    model: Given,
+    agents: Agents = None,
+    *,
+    assume: Relations = (),
+    settings: Settings = None,
+    laws: ByAgent = None,
+    intervals: ByAgent = None,
+    normalize: bool = False,
+    force: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+    digits: int | None = None,
+    seed: int = 0,
+    budget: int | None = None,
+    tolerance: float | None = None,
+    vectorized: bool | None = None,
+) -> Result:
+    """The measures φ, ψ̃ and ψ of a model: text, a SymPy expression, or a callable on an array of values.
+
+    `agents` lists the inputs, if they are not x1, x2, … or x, y, z; for a callable it is their number or their names.
+    `assume` takes relations, as text or from SymPy, and `settings` values of parameters, such as {"a": 2}.
+    `laws` and `intervals` are dictionaries by agent: {"x1": "beta(2, 1)"} and {"price": (500, 100)}, worst end first.
+    `normalize` rescales f to run from 0 to 1, and `force` accepts one that is not monotone.
+    The search for a closed form stops after `timeout` seconds. `digits` is the number of decimal places.
+
+    A callable is sampled with `seed` until each error is within `tolerance`, or for `budget` evaluations.
+    `vectorized` says whether it takes many points at once; unless given, a few trial calls find out.
+    """
+    require_limits(timeout, digits)
+    if callable(model) and not isinstance(model, Basic):
+        _refuse("a callable", assume=assume, settings=settings, normalize=normalize)
+        options = {"seed": seed, "budget": budget, "tolerance": tolerance, "vectorised": vectorized}
+        found, symbols = _sampled(model, agents, laws, intervals, options)
+        return Result(found, digits, symbols)
+    _refuse("a formula", budget=budget, tolerance=tolerance, vectorized=vectorized)
+    beside = {"assume": assume, "settings": settings, "laws": laws, "intervals": intervals, "normalize": normalize}
+    read, own = model_of(model, agents, **beside)
+    return Result(derivation(read, timeout=timeout, digits=digits, force=force), digits, own, timeout)
+
+
+def phi(model: Given, agents: Agents = None, **options: Any) -> tuple[Expr, ...]:
+    """`derive(...).phi`"""
+    return derive(model, agents, **options).phi
+
+
+def psi(model: Given, agents: Agents = None, **options: Any) -> tuple[Expr, ...] | None:
+    """`derive(...).psi`"""
+    return derive(model, agents, **options).psi
+
+
+def _refuse(kind: str, **arguments: object) -> None:
+    for name, value in arguments.items():
+        if is_given(value):
+            raise DomainError(f"The argument {name} does not apply to {kind}.")
+
+
+def _sampled(
+    function: Callable[..., Any], agents: Any, laws: Any, intervals: Any, options: dict[str, Any]
+) -> tuple[Derivation, dict[Basic, Basic]]:
+    from symimp.measures.black_box import black_box_derivation
+
+    if agents is None:
+        raise DomainError("A callable needs the number of its inputs, or their names: symimp.derive(my_model, 5).")
+    if isinstance(agents, Iterable) and not isinstance(agents, str):
+        agents = list(agents)
+    own = (
+        {Symbol(agent.name): agent for agent in agents if isinstance(agent, Symbol)} if isinstance(agents, list) else {}
+    )
+    if laws is not None:
+        laws = _unit_laws(laws, intervals, agents)
+    return black_box_derivation(function, agents, laws=laws, intervals=intervals, **options), own
+
+
+def _unit_laws(laws: Any, intervals: Any, agents: Any) -> dict[str, Law]:
+    """The laws on the scale from 0 to 1, read as they would be for a formula."""
+    by_name = _by_name(laws, agents, "laws")
+    if not by_name:
+        return {}
+    ranges = {
+        symbol: ends for symbol, ends in _by_name(intervals or {}, agents, "intervals").items() if symbol in by_name
+    }
+    model, own = model_from_sympy(Add(*by_name), list(by_name), laws=by_name, intervals=ranges)
+    assert isinstance(model, Model)
+    return {str(own.get(agent.symbol, agent.symbol)): agent.law for agent in model.agents}
+
+
+def _by_name(given: Any, agents: Any, what: str) -> dict[Symbol, Any]:
+    if isinstance(given, Mapping):
+        return {Symbol(str(name)): value for name, value in given.items()}
+    names = [f"x{k}" for k in range(1, agents + 1)] if isinstance(agents, int) else agents
+    if not isinstance(given, Sequence) or isinstance(given, str) or len(given) != len(names):
+        raise DomainError(f"The {what} must be a dictionary by name, or a list with an entry for each agent.")
+    return {Symbol(str(name)): value for name, value in zip(names, given, strict=True)}
