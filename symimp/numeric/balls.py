@@ -39,7 +39,7 @@ _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.Ei: acb.ei,
     sp.factorial: lambda n: (n + 1).gamma(),
     sp.beta: lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
-    sp.expint: lambda s, z: z.expint(s),
+    sp.expint: lambda s, z: _exponential_integral(s, z),
     sp.lowergamma: lambda s, z: z.gamma_lower(s),
     sp.uppergamma: lambda s, z: z.gamma_upper(s),
     sp.polygamma: lambda s, z: z.polygamma(s),
@@ -54,7 +54,8 @@ class UndefinedError(UnableError):
 class Balls:
     """Evaluates at FLINT's current precision, each distinct subexpression once.
 
-    `branches` records every comparison: two points with the same record lie on one smooth piece.
+    `branches` records every comparison: two points with the same record lie on one smooth piece. In `notes`, others
+    may keep what they have worked out for this point.
     """
 
     def __init__(
@@ -66,6 +67,8 @@ class Balls:
         self.point = point
         self.bound = bound or {}
         self.branches: list[int] = []
+        self.work = 0
+        self.notes: dict[Any, Any] = {}
         self._integrate = integrate
         self._known: dict[Basic, Number] = dict(self.bound)
         self._symmetric: dict[tuple[Expr, ...], list[Number]] = {}
@@ -78,6 +81,7 @@ class Balls:
             return fmpq(expr.p, expr.q)
         found = self._known.get(expr)
         if found is None:
+            self.work += 1 if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.func in _SAME_NAME else 20
             found = self._known[expr] = self._computed(expr)
         return found
 
@@ -257,6 +261,11 @@ def _power(base: Number, exponent: Number) -> Number:
     if base.is_finite() and base.contains(0) and exponent.real > 0:
         return fmpq(0) if base == 0 else acb(arb(0, (base.abs_upper() ** exponent.real).upper()))
     return base**exponent
+
+
+def _exponential_integral(s: acb, z: acb) -> acb:
+    # Far out, FLINT can take half a second over a value that is below exp(−z).
+    return acb(arb(0, arb(-1e9).exp().upper())) if z.real > 1e9 and s.real > 0 else z.expint(s)
 
 
 def _by_sympy(call: Callable[[list[Expr]], Expr], args: Sequence[Number]) -> Number:

@@ -61,7 +61,7 @@ def check_measures(
     doubt = next((verdict.detail for verdict in verdicts if verdict.holds is None), None)
     level = max((verdict.level for verdict in verdicts), key=LEVELS.index)
     tolerance = _rounded_up(max(verdict.tolerance for verdict in verdicts))
-    return Check(None if doubt else True, level, tuple(points), tolerance, doubt or "")
+    return Check(None if doubt else True, level, tuple(points), tolerance, doubt or verdicts[0].detail)
 
 
 def agrees(integral: Expr, closed: Expr, points: Sequence[Mapping[Any, Expr]]) -> bool | None:
@@ -200,7 +200,8 @@ class _Comparison:
         if not has_fallen and high >= low and any(ball.mid() < -3 * ball.rad() for ball in self._balls.flat):
             return _Verdict(None, "invariants", 0.0, "an importance is negative, though f was not seen to fall")
         if (is_telling & ~is_off).mean() >= 0.5:
-            return _Verdict(True, "sampled", float(tolerances[is_telling].max()))
+            scope = f"{len(spots)} of the {system.size:,} agents were sampled" if len(spots) < system.size else ""
+            return _Verdict(True, "sampled", float(tolerances[is_telling].max()), scope)
         return _Verdict(True, "invariants", float(self._slack[0].sum() + 1e-7 * abs(high - low)))
 
     def _spots(self, classes: list[list[int]], count: int) -> list[int]:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
+from math import factorial
 from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
-from flint import acb
+from flint import acb, ctx
 from sympy import Basic, Expr, S
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
@@ -20,6 +21,7 @@ from symimp.functions.other import Dual
 from symimp.numeric import aggregates
 from symimp.numeric.aggregates import Array, Operation
 from symimp.numeric.balls import RELATIONS, Balls, as_float, spelled_out
+from symimp.numeric.polynomials import degree, taylor
 from symimp.numeric.stand_ins import stand_in
 
 # Takes the arrays that an integrand depends on, a point u of (0, 1) and 1 - u, which may be far more accurate.
@@ -63,6 +65,9 @@ _IN_SCIPY = {sp.erf: "erf", sp.erfc: "erfc", sp.gamma: "gamma", sp.beta: "beta",
 _KINKED = (OrderFunction, sp.Min, sp.Max, sp.Abs)
 _JUMPING = (Relational, sp.sign, sp.floor, sp.ceiling, sp.Heaviside)
 
+MAX_DERIVATIVE = 60
+_MAX_GAUSS_DEGREE = 400
+_SCALAR_BITS = 120
 _CANCELLED = 4e-16
 # In units of one addition.
 _FUNCTION_COST, _SPECIAL_COST, _SCALAR_COST = 5, 50, 50_000
@@ -72,11 +77,13 @@ class Program:
     """An expression in `variables`, whose other symbols have values in `balls`.
 
     Arrays broadcast, so a subexpression costs only as much as the variables in it. Where floats give no value
-    (0/0, 0·∞), the result is NaN. `cost` counts array operations, and `depth` the integrals inside each other.
+    (0/0, 0·∞), the result is NaN. `cost` counts array operations, `slow_calls` the functions that go point by point,
+    and `depth` the integrals inside each other that need a rule.
     """
 
     def __init__(self, expr: Expr, variables: Sequence[Expr], balls: Balls) -> None:
         self.cost = 1
+        self.slow_calls = 0
         self.depth = 0
         self.has_kinks = self.has_jumps = False
         self.constant_error = 0.0
@@ -91,6 +98,11 @@ class Program:
     def __call__(self, columns: Sequence[Array], rule: Rule | None = None) -> Array:
         with np.errstate(all="ignore"):
             return self._root(_Call(columns, rule))
+
+    @property
+    def cost_per_point(self) -> int:
+        """The cost where no two points share the value of a variable."""
+        return self.cost + _SCALAR_COST * self.slow_calls
 
     def _varies(self, expr: Basic) -> bool:
         if not expr.args:
@@ -170,6 +182,8 @@ class Program:
                 return self._applied(_elementary, expr.args, len(expr.args) ** 2)
             case sp.Integral():
                 return self._integral(expr)
+            case sp.Derivative():
+                return self._derivative(expr)
         if name := _IN_SCIPY.get(expr.func):
             from scipy import special
 
@@ -233,8 +247,12 @@ class Program:
         # The distance to an end is passed on its own: near a singularity, 1 - x would round to 0.
         gaps = {gap: side for side, gap in enumerate((x - low, high - x)) if gap.is_Add and gap.has(x)}
         inner = Program(body, [*outer, x, *gaps], self._balls)
-        self.cost += inner.cost
-        self.depth = max(self.depth, inner.depth + 1)
+        top = degree(body, x) if outer and not (low.is_infinite or high.is_infinite) else np.inf
+        count = int(top) // 2 + 1 if top <= _MAX_GAUSS_DEGREE else 0
+        exact_rule = _gauss(count) if count else None
+        self.cost += inner.cost * max(count, 1)
+        self.slow_calls += inner.slow_calls
+        self.depth = max(self.depth, inner.depth + (exact_rule is None))
         self.has_kinks |= inner.has_kinks
         self.has_jumps |= inner.has_jumps
         self.constant_error = max(self.constant_error, inner.constant_error)
@@ -248,17 +266,56 @@ class Program:
 
             if call.rule is None:
                 raise UnableError("Cannot evaluate a function that is itself an integral.")
-            return call.rule(integrand, [part(call) for part in nodes])
+            return (exact_rule or call.rule)(integrand, [part(call) for part in nodes])
 
         return node
 
+    def _derivative(self, expr: sp.Derivative) -> _Node:
+        (x, count), *others = expr.variable_count
+        order = round(self._constant(count))
+        if others or x not in self._positions or not 0 <= order <= MAX_DERIVATIVE:
+            raise UnableError("Cannot evaluate such a derivative numerically.")
+
+        def derivatives(part: Expr) -> list[_Node]:
+            chain = self._balls.notes.setdefault((part, x), [part])
+            while len(chain) <= order and chain[-1].has(x):
+                chain.append(chain[-1].diff(x))
+            if any(isinstance(derivative, sp.Derivative) for derivative in chain):
+                raise UnableError("Cannot evaluate the derivative of an unknown function.")
+            self.cost += order**2
+            return [self._node(derivative) for derivative in chain[: order + 1]]
+
+        series = taylor(expr.expr, order, derivatives)
+        return lambda call: [*series(call), *[0.0] * order][order] * float(factorial(order))
+
     def _point_by_point(self, expr: Basic) -> _Node:
+        """A function that NumPy lacks. Integrals often share it, at the very same points."""
         symbols = [variable for variable in self._positions if variable in expr.free_symbols]
+        self.slow_calls += 1
 
         def at(*values: float) -> float:
             return as_float(self._balls.with_values(dict(zip(symbols, map(acb, values), strict=True))).value(expr))
 
-        return self._applied(lambda values: np.vectorize(at, otypes=[float])(*values), symbols, _SCALAR_COST)
+        def at_all(arrays: list[Array]) -> Array:
+            key = expr, *((np.shape(array), np.asarray(array).tobytes()) for array in arrays)
+            if key not in self._balls.notes:
+                with ctx.workprec(_SCALAR_BITS):
+                    self._balls.notes[key] = np.vectorize(at, otypes=[float])(*arrays)
+            return self._balls.notes[key]
+
+        return self._applied(at_all, symbols, 1 if len(symbols) == 1 else _SCALAR_COST)
+
+
+def _gauss(count: int) -> Rule:
+    """Exact for polynomials of degree below twice the count."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+
+    def rule(integrand: Integrand, outer: Sequence[Array]) -> Array:
+        shape = (-1, *[1] * max(map(np.ndim, outer)))
+        u = ((1 + nodes) / 2).reshape(shape)
+        return (integrand(outer, u, 1 - u) * weights.reshape(shape)).sum(axis=0) / 2
+
+    return rule
 
 
 def _stretched(low: Array, high: Array, u: Array, v: Array) -> tuple[Array, Array, Array, Array]:

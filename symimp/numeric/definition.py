@@ -20,10 +20,10 @@ from symimp.numeric.system import System, present_agents, system_of
 FEW_AGENTS = 5
 TOLERANCE_FEW, TOLERANCE_MANY = 1e-6, 1e-4
 # In array operations on one float: a few seconds.
-BUDGET = 3_000_000_000
+BUDGET = 4_000_000_000
 OVERHEAD = 6
-PILOT_SIZE = 257
-MAX_GROWTH = 16
+PILOT_SIZE, PILOT_WALKS = 257, 3100
+MANY_SHIFTS = 24
 
 
 @dataclass(frozen=True)
@@ -89,44 +89,67 @@ def fewest_values(system: System) -> int:
 
 
 def sampled(system: System, tolerance: float, budget: int, seed: int) -> Measures:
-    """Takes ever larger lattices, until every error is within `tolerance` or `budget` values of f are used up."""
+    """Takes ever larger samples, until every error is within `tolerance` or `budget` values of f are used up."""
     budget -= 2  # f(0) and f(1)
-    by_subsets = _subsets_pay(system, budget)
-    cost = values_per_point(system) if by_subsets else values_per_walk(system)
-    if by_subsets and all(listed_atoms(system)):
+    if not _subsets_pay(system, budget):
+        return _by_orders(system, tolerance, budget // values_per_walk(system), seed)
+    if all(listed_atoms(system)):
         return _measures(system, on_lattice(system, 1, seed), 0.0)
-    size, before = min(PILOT_SIZE, size_within(budget / cost / (5 if by_subsets else 1))), None
+    return _by_subsets(system, tolerance, budget // values_per_point(system), seed)
+
+
+def _by_orders(system: System, tolerance: float, budget: int, seed: int) -> Measures:
+    wanted = PILOT_WALKS if budget > 8 * PILOT_WALKS else budget
     while True:
-        sample = (on_lattice if by_subsets else by_orders)(system, size, seed)
-        budget -= size * SHIFTS * cost
-        measures = _measures(system, sample, _unseen(system, sample, before if by_subsets else None, by_subsets))
-        shortfall = measures.worst_error() / tolerance
-        # A guess at how the error falls: between plain sampling's square root and a lattice's best.
-        growth = min(max(1.3 * min(shortfall, 1e9) ** (1 if by_subsets else 1.7), 2), 1e9 if before else MAX_GROWTH)
-        wanted = min((larger for larger in SIZES if larger >= size * growth), default=max(SIZES))
-        affordable = size_within(budget / cost)
-        if (shortfall <= 1 and (before or not by_subsets)) or affordable <= size:
+        size = size_within(wanted * SHIFTS / MANY_SHIFTS)
+        shifts = min(wanted // size, 4 * MANY_SHIFTS)
+        sample = by_orders(system, size, shifts, seed)
+        budget -= size * shifts
+        # The spread says nothing of an event so rare that no sample met it.
+        unseen = np.where(sample.measures.any(axis=-1), 1, 3) * sample.scale / (size * shifts)
+        measures = _measures(system, sample, unseen)
+        shortfall = min(measures.worst_error() / tolerance, 1e9)
+        if shortfall <= 1 or budget < 1.2 * wanted:
             return measures
-        size, before = min(wanted, affordable), sample
+        wanted = int(1.3 * wanted * shortfall**1.9)
+        wanted = budget if 2.3 * wanted > budget else wanted
+
+
+def _by_subsets(system: System, tolerance: float, budget: int, seed: int) -> Measures:
+    size = min(size_within(budget / 20), 4051 if tolerance < 1e-4 else 127)
+    # Whether crowding the points towards the ends pays depends on the function, so each way gets a trial.
+    # Crowding gains on larger lattices. The trials are not results: the least of three errors would be too small.
+    trials = [on_lattice(system, size, seed, order) for order in range(3)]
+    order = int(np.argmin([spread(trial.measures).max() / 1.5**k for k, trial in enumerate(trials)]))
+    budget -= 3 * size * SHIFTS
+    sample, shortfall = trials[order], _measures(system, trials[order], 0.0).worst_error() / tolerance
+    while True:
+        wanted = sample.size * max(1.3 * min(shortfall, 1e9) ** (0.6 if order == 2 else 1), 1.5)
+        size = min((size for size in SIZES if size >= wanted), default=max(SIZES))
+        size = size_within(budget) if 3 * size * SHIFTS > budget else size
+        before, sample = sample, on_lattice(system, size, seed, order)
+        budget -= size * SHIFTS
+        measures = _measures(system, sample, _missed_jumps(system, sample, before))
+        shortfall = measures.worst_error() / tolerance
+        if shortfall <= 1 or size_within(budget) <= size:
+            return measures
 
 
 def _subsets_pay(system: System, budget: int) -> bool:
     """All subsets cost 2**n for each point, but leave a smoother integrand in half as many variables."""
     if system.size > 20:
         return False
-    points = 1 if all(listed_atoms(system)) else 5 * SHIFTS * (31 if system.size <= FEW_AGENTS else 1009)
+    points = 1 if all(listed_atoms(system)) else SHIFTS * (160 if system.size <= FEW_AGENTS else 5000)
     return values_per_point(system) * points <= budget
 
 
-def _unseen(system: System, sample: Sample, before: Sample | None, by_subsets: bool) -> Array:
-    """The error that the spread over the shifts may miss: rare events, and jumps that every shift meets alike."""
-    one_point = sample.scale / (sample.size * SHIFTS)
-    if not by_subsets or before is None:
-        return np.where(sample.measures.any(axis=-1), one_point, 3 * one_point)
+def _missed_jumps(system: System, sample: Sample, before: Sample) -> Array:
+    """All shifts may meet a jump alike, and then their spread hides it; a lattice of another size does not."""
+    if not (samples_jumps(system) or system.is_opaque):
+        return 0.0
     change = np.abs(sample.measures.mean(axis=-1) - before.measures.mean(axis=-1))
-    missed = 2 * change * before.size / sample.size if samples_jumps(system) else 0.0
-    is_rare = samples_jumps(system) & ~sample.measures.any(axis=-1)
-    return missed + is_rare * one_point
+    is_zero = ~sample.measures.any(axis=-1)
+    return 2 * change * before.size / sample.size + is_zero * sample.scale / (sample.size * SHIFTS)
 
 
 def _measures(system: System, sample: Sample, unseen: Array) -> Measures:

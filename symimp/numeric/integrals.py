@@ -17,10 +17,12 @@ from symimp.numeric.precise import Precise
 from symimp.numeric.quadrature import ROUNDING, Panels, Trapezoids
 
 FLOAT_DIGITS = 15
-STEPS = (1 / 4, 1 / 6, 1 / 9, 1 / 14, 1 / 21, 1 / 32, 1 / 48)
+STEPS = (1 / 4, 1 / 6, 1 / 9, 1 / 14, 1 / 21, 1 / 32, 1 / 48, 1 / 72)
+COARSE_STEPS = (1, 1 / 2, 1 / 3, 1 / 4, 1 / 6)
 MAX_ARRAY = 8_000_000
 # In array operations on one float, for six digits or more.
 BUDGET = 400_000_000
+PRECISE_BUDGET = 1_000_000
 CHUNK = 16_384
 
 _Result = tuple[float, float]
@@ -34,6 +36,7 @@ class Integrals:
         self._digits = digits
         self._tolerance = max(10.0**-digits, 2 * ROUNDING)
         self._budget = BUDGET if digits > 8 else BUDGET // 20
+        self._precise = Precise(digits, PRECISE_BUDGET * max(1, digits // 10))
         self._known: dict[sp.Integral, Number] = {}
 
     def __call__(self, expr: sp.Integral, balls: Balls) -> Number:
@@ -50,12 +53,12 @@ class Integrals:
         found = [acb(arb(value, error))] if isfinite(value + error) else []
         is_in_range = bool(found) and abs(value) > 1e-250
         is_enough = is_in_range and self._digits <= FLOAT_DIGITS and error <= 100 * self._tolerance * abs(value)
-        goes_further = program.depth == 1 or (program.depth == 2 and not program.has_kinks and self._digits > 15)
-        if not is_enough and goes_further:
+        is_single = len(expr.limits) == 1 and not expr.function.has(sp.Integral)
+        is_smooth_pair = program.depth <= 2 and not program.has_kinks
+        if not is_enough and (is_single or (is_smooth_pair and (self._digits > FLOAT_DIGITS or not is_in_range))):
             with suppress(UnableError), ctx.workprec(12 * self._digits + 200):
-                precise = Precise(self._digits, max(5000, 20_000_000 // (program.cost + 20)))
                 finer = Balls(balls.point, Integrals(self._digits), balls.bound)
-                if (ball := acb(precise.integral(expr, finer, program.has_kinks))).is_finite():
+                if (ball := acb(self._precise.integral(expr, finer, program.has_kinks))).is_finite():
                     found = [*found, ball] if is_in_range else [ball]
         best = min(found, key=lambda ball: ball.rad(), default=None)
         if best is None or best.rad() > abs(best.mid()) / 20 + 1e-4:
@@ -63,14 +66,14 @@ class Integrals:
         return best
 
     def _in_floats(self, expr: sp.Integral, program: Program) -> _Result:
-        is_flat = program.depth == len(expr.limits)
+        is_flat = not expr.function.has(sp.Integral)
         results = [_FAILED]
         if program.depth > 2 and is_flat and (program.has_kinks or program.depth > 3):
             return self._on_lattices(program)
         if program.depth > 2 or not program.has_kinks:
             results.append(self._by_trapezoids(program))
         if program.depth <= 2 and not results[-1][1] <= 10 * self._tolerance * abs(results[-1][0]):
-            panels = Panels(self._tolerance, budget=5 * self._budget // (program.cost + 30))
+            panels = Panels(self._tolerance, budget=5 * self._budget // (program.cost_per_point + 30))
             results.append((float(program((), panels)), panels.error))
         return min(results, key=lambda result: result[1] if isfinite(sum(result)) else float("inf"))
 
@@ -81,8 +84,9 @@ class Integrals:
         probe = Trapezoids(1, 1)
         program((), probe)
         axes = round(np.log(probe.largest) / np.log(3))
-        for level, step in enumerate(STEPS if axes <= 3 else (1, 1 / 2, 1 / 3, 1 / 4, 1 / 6)):
-            reach = 4.4 + 0.15 * level if axes <= 3 else 3 + 0.1 * level
+        steps = COARSE_STEPS if axes > 3 else STEPS[2:] if axes == 1 and self._digits > 10 else STEPS
+        for level, step in enumerate(steps):
+            reach = (4.4 if axes <= 3 else 3) + 0.13 * level
             size = (2 * reach / step + 1) ** axes
             if size > MAX_ARRAY or (level > 1 and size * program.cost > self._budget):
                 break
@@ -99,7 +103,7 @@ class Integrals:
     def _on_lattices(self, program: Program) -> _Result:
         result = _FAILED
         for size in [size for size in SIZES if size > 500][::2]:
-            if result is not _FAILED and size * SHIFTS * (program.cost + 20 * program.depth) > self._budget:
+            if result is not _FAILED and size * SHIFTS * (program.cost_per_point + 20 * program.depth) > self._budget:
                 break
             lattice = Lattice(program.depth, size, seed=0)
             sums, peak = np.zeros(SHIFTS), 0.0

@@ -12,8 +12,6 @@ from symimp.numeric.aggregates import Array
 SIZES = {3: 2, 7: 3, 13: 2, 31: 3, 61: 2, 127: 3, 257: 3, 541: 2, 1009: 11, 2017: 5, 4051: 10, 8101: 6, 16001: 3}
 SIZES |= {32401: 7, 65537: 3, 131221: 2, 262501: 2, 525001: 19}
 SHIFTS = 8
-# Student's t with 7 degrees of freedom stays within this for 99.8% of the runs.
-CONFIDENCE = 5.0
 MAX_DIMENSION = 64
 
 
@@ -23,18 +21,18 @@ def size_within(points: float) -> int:
 
 
 class Lattice:
-    def __init__(self, dimension: int, size: int, seed: int) -> None:
+    def __init__(self, dimension: int, size: int, seed: int, shifts: int = SHIFTS) -> None:
         random = Random(f"{seed} {size}")
         searched = _generator(min(dimension, MAX_DIMENSION), size)
         self._steps = np.array([*searched, *random.choices(range(1, size), k=dimension - len(searched))], np.int64)
-        self._shifts = np.array([random.random() for _ in range(dimension * SHIFTS)]).reshape(dimension, SHIFTS, 1)
+        self._shifts = np.array([random.random() for _ in range(dimension * shifts)]).reshape(dimension, shifts, 1)
         self._size = size
 
     def runs(self, points: int) -> Iterator[Array]:
         """About that many points at a time, with the axes: coordinate, shift, point."""
-        for indices in np.array_split(
-            np.arange(self._size), min(self._size, -(-self._size * SHIFTS // max(points, 1)))
-        ):
+        length = max(points // self._shifts.shape[1], 1)
+        for start in range(0, self._size, length):
+            indices = np.arange(start, min(start + length, self._size))
             shifted = (self._steps[:, None] * indices % self._size / self._size)[:, None, :] + self._shifts
             yield shifted - np.floor(shifted)
 
@@ -54,7 +52,10 @@ def flattened(u: Array, order: int) -> tuple[Array, Array]:
 
 def spread(samples: Array) -> Array:
     """The error of the mean over the last axis, which holds the shifts."""
-    return CONFIDENCE * samples.std(axis=-1, ddof=1) / np.sqrt(samples.shape[-1])
+    shifts = samples.shape[-1]
+    # Student's t exceeds this less than once in 150 runs: 5 standard errors for 8 shifts, 3 for 24.
+    factor = 2.8 + 108 / (shifts - 1) ** 2
+    return factor * samples.std(axis=-1, ddof=1) / np.sqrt(shifts)
 
 
 @lru_cache(maxsize=64)

@@ -15,7 +15,7 @@ GRID = 48
 
 
 class Precise:
-    """Integrates to `digits`, and gives up after `budget` values of integrands."""
+    """Integrates to `digits`, and gives up after `budget` operations in all."""
 
     def __init__(self, digits: int, budget: int) -> None:
         self._digits = digits
@@ -29,12 +29,13 @@ class Precise:
         nested = lambda inner, balls: self.integral(inner, balls, has_kinks)  # noqa: E731
 
         def at(u: arb) -> tuple[Number, list[int]]:
-            self._budget -= 1
             if self._budget < 0:
                 raise UnableError("An integral takes too long at this precision.")
             place, slope = _stretched(low, high, u)
             balls = Balls(outer.point, nested, {**fixed, **outer.bound, x: place})
-            return slope * balls.value(body), balls.branches
+            value = slope * balls.value(body)
+            self._budget -= balls.work
+            return value, balls.branches
 
         cuts = self._kinks(lambda u: at(u)[1]) if has_kinks else []
         pieces = pairwise([arb(0), *cuts, arb(1)])

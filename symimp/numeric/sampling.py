@@ -18,31 +18,50 @@ def values_per_walk(system: System) -> int:
     return 4 * system.size - 1
 
 
-def by_orders(system: System, size: int, seed: int) -> Sample:
+def by_orders(system: System, size: int, shifts: int, seed: int) -> Sample:
     """The agents speak in a random order. In each sample the φ_i sum to f(1) − f(0), and a null has 0."""
-    count = system.size
-    low, high = system.corners
-    sums, scale = np.zeros((2, count, SHIFTS)), abs(high - low)
-    heard = np.arange(1, count + 1)[:, None]
-    for points in Lattice(2 * count, size, seed).runs(max(CHUNK // (4 * count**2), SHIFTS)):
-        rows = folded(points).reshape(2 * count, -1)
-        turns = rows[count:].argsort(axis=0).argsort(axis=0)
-        # The rows of a column: the first 1, …, n spoken and the rest at 1; the first 1, …, n − 1 and the rest
-        # at 0; each agent alone at 1; each alone at 0.
-        columns = np.empty((count, 4 * count - 1, rows.shape[1]))
-        for agent, (column, law) in enumerate(zip(columns, system.laws, strict=True)):
-            value, has_spoken = law.quantile(rows[agent]), turns[agent] < heard
-            np.multiply(value, has_spoken[:-1], out=column[count : 2 * count - 1])
-            np.maximum(value, ~has_spoken, out=column[:count])
-            column[2 * count - 1 :] = value
-            column[2 * count - 1 + agent], column[3 * count - 1 + agent] = 1, 0
-        values = np.broadcast_to(system.function(list(columns)), columns.shape[1:])
-        up, down, at_one, at_zero = np.split(values, [count, 2 * count - 1, 3 * count - 1])
-        steps = np.diff(np.concatenate([down, up[-1:]]), axis=0, prepend=low) - np.diff(up, axis=0, prepend=high)
-        marginals = np.stack([np.take_along_axis(steps, turns, axis=0), at_one - at_zero])
+    count, (low, high) = system.size, system.corners
+    sums, scale = np.zeros((2, count, shifts)), abs(high - low)
+    random = np.random.default_rng([abs(seed), size])
+    length = max(CHUNK // (4 * count**2 * shifts * count), 1) * count
+    for points in Lattice(count, size, seed, shifts).runs(length * shifts):
+        values, turns = folded(points).reshape(count, -1), _turns(random, *points.shape).reshape(count, -1)
+        parts = -(-4 * count**2 * values.shape[1] // CHUNK)
+        pairs = zip(
+            *(np.array_split(array, min(parts, array.shape[1]), axis=1) for array in (values, turns)), strict=True
+        )
+        marginals = np.concatenate([_walks(system, *pair) for pair in pairs], axis=-1)
         scale = max(scale, np.abs(marginals).max())
-        sums += marginals.reshape(2, count, SHIFTS, -1).sum(axis=-1)
+        sums += marginals.reshape(2, count, shifts, -1).sum(axis=-1)
     return Sample(sums / size, float(scale), size)
+
+
+def _turns(random: "np.random.Generator", count: int, shifts: int, length: int) -> Array:
+    """Each agent's turn in each sample, from Latin squares: in n samples in a row, an agent has each turn once."""
+    squares = -(-length // count)
+    offsets, labels = random.permuted(np.tile(np.arange(count), (2, shifts, squares, 1)), axis=-1)
+    cells = (offsets[..., None, :] + np.arange(min(count, length))[:, None]) % count
+    turns = np.take_along_axis(labels[..., None, :], cells, axis=-1)
+    return np.moveaxis(turns.reshape(shifts, -1, count)[:, :length], -1, 0)
+
+
+def _walks(system: System, rows: Array, turns: Array) -> Array:
+    """What each agent settles in its turn, and what it would if it came last."""
+    count, (low, high) = system.size, system.corners
+    heard = np.arange(1, count + 1)[:, None]
+    # The rows of a column: the first 1, …, n spoken and the rest at 1; the first 1, …, n − 1 and the rest
+    # at 0; each agent alone at 1; each alone at 0.
+    columns: Array = np.empty((count, 4 * count - 1, rows.shape[1]))
+    for agent, (column, law) in enumerate(zip(columns, system.laws, strict=True)):
+        value, has_spoken = law.quantile(rows[agent]), turns[agent] < heard
+        np.multiply(value, has_spoken[:-1], out=column[count : 2 * count - 1])
+        np.maximum(value, ~has_spoken, out=column[:count])
+        column[2 * count - 1 :] = value
+        column[2 * count - 1 + agent], column[3 * count - 1 + agent] = 1, 0
+    values = np.broadcast_to(system.function(columns), columns.shape[1:])
+    up, down, at_one, at_zero = np.split(values, [count, 2 * count - 1, 3 * count - 1])
+    steps = np.diff(np.concatenate([down, up[-1:]]), axis=0, prepend=low) - np.diff(up, axis=0, prepend=high)
+    return np.stack([np.take_along_axis(steps, turns, axis=0), at_one - at_zero])
 
 
 def at_spots(system: System, spots: Sequence[int], size: int, seed: int) -> tuple[Sample, bool]:

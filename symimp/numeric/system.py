@@ -25,13 +25,17 @@ _STEPS_FROM_ZERO = (1e-25, 1e-50, 1e-75)
 
 @dataclass(frozen=True)
 class System:
-    """`function` takes an array for each agent; they broadcast. `cost` is its number of array operations."""
+    """`function` takes an array for each agent; they broadcast. `cost` is its number of array operations.
+
+    Nothing is known of an opaque function: it may have jumps, whatever `has_jumps` says.
+    """
 
     function: Callable[[Sequence[Array]], Array]
     laws: tuple[NumericLaw, ...]
     cost: int
     has_kinks: bool
     has_jumps: bool
+    is_opaque: bool = False
 
     @property
     def size(self) -> int:
@@ -71,7 +75,7 @@ def system_of(model: Model, present: Sequence[int], point: Mapping[Any, Expr]) -
         scaled = {k: worst * (1 - columns[k]) + best * columns[k] for k, (worst, best) in ends.items()}
         return program([scaled.get(k, column) for k, column in enumerate(columns)] if ends else columns)
 
-    return System(with_limits(in_own_units), laws, program.cost, program.has_kinks, program.has_jumps)
+    return System(with_limits(in_own_units), laws, program.cost_per_point, program.has_kinks, program.has_jumps)
 
 
 def present_agents(model: Model) -> list[int]:

@@ -1,0 +1,63 @@
+import pytest
+import sympy as sp
+from numeric.numeric_cases import X, model_of, x1, x2, x3
+from sympy import Rational as R
+from sympy import S, log, sqrt
+
+from symimp.functions.other import PowerMean
+from symimp.methods import laplace
+from symimp.model.laws import Bernoulli, Beta, Triangular
+from symimp.numeric.checking import check_measures
+from symimp.numeric.definition import estimate_measures
+
+WEIGHTS = [1, 1, 2, 3, 3]
+SUM = sum(weight * x for weight, x in zip(WEIGHTS, X, strict=True))
+LAWS = {x1: Beta(R(1, 2), S(2)), x2: Bernoulli(R(1, 3)), x3: Triangular(S(0), R(1, 4), S(1))}
+
+
+@pytest.mark.parametrize(
+    ("function", "laws"),
+    [
+        *((PowerMean(p, WEIGHTS, X), None) for p in (3, R(2, 5), -1, -R(5, 2))),
+        (log(1 + SUM) / log(11), None),
+        (1 - sqrt(1 - SUM / 10), None),
+        (PowerMean(2, WEIGHTS, X), LAWS),
+        (PowerMean(-1, WEIGHTS, X), LAWS),
+    ],
+    ids=str,
+)
+def test_values_agree_with_the_definition(function, laws):
+    model = model_of(function, X, laws=laws)
+    found, expected = laplace.measures(model, 10)[2], estimate_measures(model, {}, digits=5)
+    for ours, theirs in zip(found.phi + found.psi_raw, expected.phi + expected.psi_raw, strict=True):
+        assert ours.error < 1e-10
+        assert abs(ours.value - theirs.value) <= 2 * theirs.error < 1e-4
+    assert abs(sum(estimate.value for estimate in found.phi) - 1) < 1e-11
+
+
+@pytest.mark.parametrize("r", [R(1, 2), R(7, 3)])
+def test_ten_inputs_to_ten_digits(r):
+    """The mean of a power of a sum of k uniform agents is a k-fold difference of its k-th antiderivative."""
+    symbols = sp.symbols("x1:11")
+
+    def mean(spoken, offset):
+        terms = ((-1) ** (spoken - j) * sp.binomial(spoken, j) * S(offset + j) ** (r + spoken) for j in range(10))
+        return sum(terms) / sp.rf(r + 1, spoken) / 10**r
+
+    found = laplace.measures(model_of((sum(symbols) / 10) ** r, symbols), 10)[2]
+    assert abs(found.psi_raw[0].value - (mean(9, 1) - mean(9, 0)).evalf(30)) <= found.psi_raw[0].error < 1e-11
+    assert abs(found.phi[0].value - R(1, 10)) < 1e-11
+
+
+@pytest.mark.parametrize(("relation", "value"), [(sp.Gt, R(3, 4)), (sp.Lt, -S(2))])
+def test_a_symbolic_power(relation, value):
+    p = sp.Symbol("p")
+    model = model_of(PowerMean(p, WEIGHTS, X), X, [relation(p, 0)])
+    phi, psi_raw, estimates = laplace.measures(model, None)
+    assert estimates is None
+    assert check_measures(model, phi, psi_raw, points=[{p: value}]).holds
+
+
+@pytest.mark.parametrize("function", [sqrt(x1 + x2 + x3), sqrt(SUM + x1 * x2), sqrt(SUM) + x1, SUM, sp.atan(SUM)])
+def test_other_shapes_are_declined(function):
+    assert laplace.measures(model_of(function, X), None) is None
