@@ -11,11 +11,10 @@ from itertools import pairwise
 
 from lark import Transformer
 
-from symimp.limits import MAX_NESTING
 from symimp.parsing.families import Limits, limits_of, reduction, tuple_limits, with_dots_filled
 from symimp.parsing.node import Node, joined_name, split_name
 from symimp.parsing.products import product_of
-from symimp.parsing.punctuation import TOO_DEEP, decimal_comma
+from symimp.parsing.punctuation import decimal_comma
 
 _LEADING_SCALARS = {"kth": 1, "powermean": 1}
 _LISTS_TAKEN = {"owa": 2, "wmedian": 2, "powermean": 2, "sumproduct": 2}
@@ -92,11 +91,6 @@ class Phrases(Transformer[Node, Node]):
         if exponent.type == "power" and sign.value in ("latex", "spreadsheet", "script"):
             lower, upper = (part.typed for part in exponent.children)
             raise sign.ambiguity(f"({base.typed}^{{{lower}}})^{{{upper}}}", f"{base.typed}^({lower}^{{{upper}}})")
-        tower, height = exponent, 0
-        while tower.type in ("power", "negative"):
-            tower, height = tower.children[-1], height + 1
-        if height >= MAX_NESTING:
-            raise sign.error(TOO_DEEP)
         # In x^2_1, and in LaTeX's x^a_1 and \sum^n_{i=1}, the subscript is the base's.
         takes_subscript = base.type == "FUNCTION" or (base.type == "NAME" and not base.value[-1].isdigit())
         if takes_subscript and not base.children and (late := _late_subscript(exponent, sign.value == "latex")):
@@ -108,6 +102,8 @@ class Phrases(Transformer[Node, Node]):
         base, below = parts
         if below.is_a("CONSTANT", "+"):
             return base.through(below, "call", "max", (below.recast("NUMBER", 0), base))
+        if base.is_a("FUNCTION", "indicator"):
+            return base.through(below, "call", "indicator", [below])
         if base.type == "FUNCTION" and not base.children:
             return base.through(below, "FUNCTION", base.value, [below])
         if base.type not in ("NAME", "indexed"):
@@ -141,12 +137,13 @@ class Phrases(Transformer[Node, Node]):
                     raise error
         if opener.value == "|":
             return opener.through(closer, "call", "abs", items)
-        if len(items) == 1 and items[0].type == "pair" and limits_of(items[0].children[1]):
-            items = list(items[0].children)  # {x_i : i ∈ N}
+        if items and items[0].type == "pair" and items[0].children[1].type == "relation":
+            items[:1] = items[0].children  # {x_i : i ∈ N}
+        items = with_dots_filled(items)
         limits = limits_of(items[1]) if len(items) == 2 and opener.value != "(" else None
         if limits and limits.index.isalpha() and limits.index not in ("x", "y", "z"):
             items = [limits.over(items[0])]
-        return opener.through(closer, "bracket", opener.value + closer.value, with_dots_filled(items))
+        return opener.through(closer, "bracket", opener.value + closer.value, items)
 
     def call(self, parts: list[Node]) -> Node:
         function, bracket = parts

@@ -67,8 +67,6 @@ def _applied_prefix(factor: _Factor, pending: list[_Factor]) -> _Factor:
     prefix = _prefix(factor.node)
     assert prefix is not None
     function = prefix.function
-    if function.value == "indicator" and prefix.below:
-        return factor._replace(node=function.recast("call", "indicator", [prefix.below]))
     if not pending or pending[-1].sign != _SIDE_BY_SIDE:
         raise function.error(f"{function.typed} needs an argument, in brackets.")
     applied = _reduced(prefix, pending) if function.value in _REDUCTIONS else _called(prefix, pending)

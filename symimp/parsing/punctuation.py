@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from symimp.errors import TextError
-from symimp.limits import MAX_NESTING
 from symimp.parsing.node import Node
 from symimp.parsing.spellings import PREFIX_FUNCTIONS
 
@@ -12,7 +11,6 @@ _CLOSER = {"(": ")", "[": "]", "{": "}", "|": "|", "cases": "cases"}
 _BRACKET_NAMES = {"(": "parenthesis", "[": "bracket", "{": "brace", "|": "bar of an absolute value", "cases": "cases"}
 _ENDS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "CLOSE", "PERCENT", "DOTS")
 _STARTS_OPERAND = ("NUMBER", "NAME", "CONSTANT", "OPEN", "FUNCTION", "OPERATOR", "FRAC", "ROOT", "CASES")
-TOO_DEEP = f"The formula is nested too deeply: the limit is {MAX_NESTING} levels of nesting."
 
 
 def punctuated(tokens: Sequence[Node]) -> list[Node]:
@@ -75,8 +73,6 @@ class _Punctuator:
             self.done.pop()
 
     def _open(self, token: Node, position: int) -> None:
-        if len(self.open) == MAX_NESTING:
-            raise token.error(TOO_DEEP)
         if self.done and self.done[-1].is_a("RELATION", "in"):
             self.intervals.add(token)
         self.open.append(token)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from symimp.errors import TextError
-from symimp.limits import MAX_DIGITS
+from symimp.limits import MAX_DIGITS, MAX_NESTING
 from symimp.parsing import spellings
 from symimp.parsing.node import Node, joined_name
 from symimp.parsing.spellings import FUNCTIONS, GREEK, GREEK_NAMES, KEYWORDS, SIGNS
@@ -35,6 +35,8 @@ _PIECE = re.compile(r"[A-Za-z]+[0-9]*")
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:\\?_[A-Za-z0-9]+)*")
 _BRACED = re.compile(r"\*?\s*\{([^{}]*)\}")
 _INDEX = re.compile(r"\[(\[)? *([A-Za-z]+|[-+*, 0-9i-n]+) *\](?(1)\])")
+_NESTING = {"OPEN": 1, "INDEX": 1, "CASES": 1, "CLOSE": -1}
+TOO_DEEP = f"The formula is nested too deeply: the limit is {MAX_NESTING} levels of nesting."
 _CASES = ("cases", "dcases", "array")
 
 
@@ -91,6 +93,7 @@ class _Scanner:
         self.tokens: list[Node] = []
         self.notes: list[str] = []
         self.environments: list[str] = []
+        self.depth = 0
 
     def run(self, position: int, stop: int) -> None:
         while position < stop:
@@ -101,7 +104,17 @@ class _Scanner:
     def emit(self, type: str, value: Any, start: int, end: int) -> int:
         if type != "SKIP":
             self.tokens.append(Node(type, value, self.text, start, end))
+        self.depth += _NESTING.get(type, 0)
+        if self.depth > MAX_NESTING or (type in ("ADD", "POWER") and self._is_stacked(type)):
+            raise self.error(TOO_DEEP, start)
         return end
+
+    def _is_stacked(self, type: str) -> bool:
+        """Whether this ends a long run of signs, or a high tower of powers. They nest without brackets."""
+        step = 1 if type == "ADD" else 2
+        if len(self.tokens) <= step * MAX_NESTING or self.tokens[-1 - step].type != type:
+            return False
+        return all(token.type == type for token in self.tokens[-1 - step * MAX_NESTING :: step])
 
     def error(self, reason: str, position: int) -> TextError:
         return TextError(reason, self.text, position)
@@ -204,9 +217,7 @@ class _Scanner:
         if len(run) > 2 and not self.follows("POWER"):
             if f"\\{run}" in SIGNS:
                 raise self.error(f"Did you mean \\{run}, with one backslash?", start)
-            if self.ahead(r"(?:\\left)?(?:\(|\\\{)", start + len(run)) and get_close_matches(
-                run, FUNCTIONS, cutoff=0.65
-            ):
+            if self.ahead(r"(?:\\left)?(?:\(|\\\{)", start + len(run)) and spellings.close_function(run):
                 return self.emit("NAME", run, start, start + len(run))
             self.notes.append(f"As in LaTeX, {run[:20]} is read as a product of letters; \\mathrm{{…}} makes one name.")
         last = start + len(run) - 1
@@ -295,7 +306,7 @@ class _Scanner:
                 (self.latex and not (touches and self.follows("NUMBER"))) or not self.tokens or self.follows("BREAK")
             ):
                 return end + len(self.ahead(r"[^\n]*", end) or "")
-            case "~" if self.latex and not self.ahead(r"\s*(?i:uniform|beta|triangular|bernoulli)", end):
+            case "~" if self.latex and not self.ahead(r"\s*(?i:uniform|beta|triangular|bernoulli|u[(\[])", end):
                 return end
             case "..." if touches and self.follows("NUMBER") and self.ahead("[A-Za-z0-9]", end):
                 return self.emit("_RANGE", "..", start, end)
@@ -314,6 +325,8 @@ class _Scanner:
         """x[1], x[i + 1] and x[[1]], but not w[x1 + x2]."""
         match = _INDEX.match(self.shape, start)
         if match is None or (self.follows("CLOSE") and self.tokens[-1].value != "]"):
+            return None
+        if len(self.tokens) > 1 and self.tokens[-2].is_a("RELATION", "~"):  # x1 ~ U[0, 1]
             return None
         inside = self.plain[match.start(2) : match.end(2)]
         if inside in ("x", "y", "z") or (self.latex and inside.isalpha() and inside not in "ijkn"):
@@ -375,7 +388,7 @@ class _Scanner:
             self.environments.append(name)
             columns = self.ahead(r"\s*\{[lcr |]+\}", end) if name == "array" else None
             if name == "array" and self.tokens and self.tokens[-1].is_a("OPEN", "{"):
-                start = self.tokens.pop().start  # the brace that is only drawn
+                start, self.depth = self.tokens.pop().start, self.depth - 1  # the brace that is only drawn
             return self.emit("CASES" if name in _CASES else "SKIP", "cases", start, end + len(columns or ""))
         if not self.environments or self.environments.pop() != name:
             raise self.error(f"This \\end{{{name}}} is unmatched: it has no \\begin{{{name}}}.", start)

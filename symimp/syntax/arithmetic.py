@@ -11,6 +11,7 @@ from symimp.limits import MAX_DIGITS
 
 # SymPy looks for factors under a root, which takes seconds on longer numbers.
 MAX_DIGITS_UNDER_ROOT = 300
+_SMALL_EXPONENT = 1000
 _LARGEST = 10**MAX_DIGITS
 _TOO_LARGE = f"This number is too large: the limit is {MAX_DIGITS:,} digits."
 
@@ -62,7 +63,19 @@ def power(base: Expr, exponent: Expr) -> Expr:
                 _require_small_root(_digits(inner))
         elif inner_exponent.is_Rational and exponent.is_Rational:
             bounded(inner_exponent * exponent)
-    return real(Pow(base, exponent))
+        if inner.is_Add and times > _SMALL_EXPONENT:
+            corners = (inner.xreplace(dict.fromkeys(inner.free_symbols, value)) for value in (S.Zero, S.One))
+            _require_digits(max((_digits(corner) for corner in corners if corner.is_Rational), default=0), times)
+    return real(Pow(base if exponent.is_Integer else _with_coefficient_inside(base), exponent))
+
+
+def _with_coefficient_inside(base: Expr) -> Expr:
+    """x*(y/2 + z/2) for x*(y + z)/2, from whose root SymPy would take out a factor sqrt(2)/2."""
+    coefficient, rest = base.as_coeff_Mul()
+    inside = next((factor for factor in Mul.make_args(rest) if factor.is_Add), None)
+    if inside is None or not coefficient.is_Rational or coefficient.p < 0 or coefficient is S.One:
+        return base
+    return Mul(*(factor for factor in Mul.make_args(rest) if factor != inside), coefficient * inside)
 
 
 def exponential(function: type[sp.Function], argument: Expr) -> Expr:

@@ -38,6 +38,7 @@ def _fixed(draft: Draft, symbols: tuple[Symbol, ...], normalize: bool) -> Model:
     is_agent = frozenset(symbols).__contains__
     stated = _Stated(draft.relations, lambda expr: expr)
     agents = tuple(stated.agent(symbol, draft) for symbol in symbols)
+    stated.require_consistent()
     scaled = {agent.name: agent for agent in agents if agent.is_scaled}
     _require_usable(draft.function, is_agent, scaled)
     function = with_duals_scaled(draft.function, scaled)
@@ -70,6 +71,7 @@ def _general(draft: Draft, agent: IndexedBase, normalize: bool) -> GeneralModel:
 
     stated = _Stated({r.xreplace(renamed): words for r, words in draft.relations.items()}, stand_ins.plain)
     one = stated.agent(member, draft)
+    stated.require_consistent()
     _require_usable(function, is_agent, {str(member): one} if one.is_scaled else {})
     if one.is_scaled:
         scales = {x: one.worst + (one.best - one.worst) * x for x in function.atoms(sp.Indexed) if is_agent(x)}
@@ -85,18 +87,15 @@ def _general(draft: Draft, agent: IndexedBase, normalize: bool) -> GeneralModel:
 
 
 class _Stated:
-    """The stated relations, each with its words, kept free of contradictions."""
+    """The stated relations, each with its words, and those that the intervals and laws add."""
 
     def __init__(self, relations: dict[Basic, str], plain: Callable[[Basic], Basic]) -> None:
         self.relations = dict(relations)
         self.plain = plain
-        self._require_consistent()
+        self.known = Assumptions(map(plain, relations))
 
-    def _known(self) -> Assumptions:
-        return Assumptions(map(self.plain, self.relations))
-
-    def _require_consistent(self) -> None:
-        if not self.relations or self._known().consistent:
+    def require_consistent(self) -> None:
+        if not self.relations or Assumptions(map(self.plain, self.relations)).consistent:
             return
         blamed = list(self.relations)
         for relation in list(blamed) if len(blamed) <= MAX_ONE_BY_ONE else ():
@@ -114,7 +113,7 @@ class _Stated:
         if worst.has(*_INFINITE) or best.has(*_INFINITE):
             raise DomainError(f"The interval of {symbol} must be finite.")
         width = best - worst
-        sign = (Assumptions() if width.is_number else self._known()).sign(self.plain(width))
+        sign = self.known.sign(self.plain(width))
         if sign is Sign.ZERO:
             raise DomainError(f"The interval of {symbol} is empty: both of its ends are {worst}.")
         is_cost = sign in Sign.NONPOSITIVE
@@ -136,11 +135,10 @@ class _Stated:
             if (
                 condition is not S.true
                 and condition not in self.relations
-                and not self._known().holds(self.plain(condition))
+                and not self.known.holds(self.plain(condition))
             ):
                 tidy = condition.reversed if condition.lhs.is_number else condition
                 self.relations[tidy] = f"{tidy} (for the law of {symbol})"
-                self._require_consistent()
 
 
 def _require_usable(function: Expr, is_agent: Callable[[Basic], bool], scaled: dict[str, Agent]) -> None:

@@ -51,6 +51,8 @@ def _root(radicand: Expr, degree: Expr | int) -> Expr:
 
 
 def _step(argument: Expr, at_zero: Expr = S.Half) -> Expr:
+    if at_zero == 1:
+        return Piecewise((1, argument >= 0), (0, True))
     return Piecewise((1, argument > 0), (at_zero, argument >= 0), (0, True))
 
 

@@ -65,6 +65,13 @@ class ClauseReader:
                     with self.evaluator.binding(scope):
                         self._read(clause)
 
+    def is_about_agents(self, clause: Node) -> bool:
+        """Whether it gives a law or an interval."""
+        if not clause.is_a("relation", ("~",), ("in",)):
+            return False
+        names = (node.value for node in clause.children[0].walk() if node.type in ("NAME", "indexed"))
+        return any(name == self.vocabulary.stem or self.vocabulary.is_agent(name) for name in names)
+
     def _is_quantifier(self, clause: Node) -> bool:
         """The "for all i" or "i = 1, …, n" after a relation, which holds for all i anyway."""
         if clause.type == "NAME":

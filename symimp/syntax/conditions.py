@@ -47,7 +47,7 @@ def relation(sign: str, left: Expr, right: Expr, place: Node) -> Basic:
     """True or False between numbers, and otherwise as typed, but for a number going to the right."""
     if not (isinstance(left, Expr) and isinstance(right, Expr)):
         raise place.error("Write a relation for all members of a list with an index, as in w[i] > 0.")
-    if S.Infinity in (left, right, -left, -right):
+    if {left, right} & {S.Infinity, S.NegativeInfinity}:
         return _RELATIONS[sign](*(side if side.is_number else 0 for side in (left, right)))
     if left == right or (left.is_number and right.is_number):
         return _RELATIONS[sign](left - right, 0)

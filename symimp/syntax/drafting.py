@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import filterfalse
 
 import sympy as sp
 from sympy import Expr, IndexedBase, Symbol
@@ -10,7 +11,7 @@ from symimp.algebra.names import natural_key
 from symimp.errors import DomainError
 from symimp.parsing.node import Node
 from symimp.parsing.parser import ParsedModel
-from symimp.parsing.punctuation import TOO_DEEP
+from symimp.parsing.scanner import TOO_DEEP
 from symimp.syntax.assembly import CONSTANT
 from symimp.syntax.beside import Beside
 from symimp.syntax.clauses import ClauseReader
@@ -57,8 +58,10 @@ def drafted(parsed: ParsedModel, beside: Beside) -> Draft:
 def _read_assumed(reader: ClauseReader, assumed: Sequence[Node]) -> None:
     """Refuses an assumption that is about no name of the model."""
     evaluator, relations = reader.evaluator, reader.draft.relations
-    for clause in sorted(assumed, key=lambda clause: clause.value != ("~",)):  # a law may bring in parameters
-        known, count = {*evaluator.symbols, *evaluator.indexed}, len(relations)
+    reader.read([clause for clause in assumed if reader.is_about_agents(clause)])  # these may bring in parameters
+    known = {*evaluator.symbols, *evaluator.indexed}
+    for clause in filterfalse(reader.is_about_agents, assumed):
+        count = len(relations)
         reader.read([clause])
         added = list(relations)[count:]
         names = {getattr(symbol, "base", symbol).name for relation in added for symbol in relation.free_symbols}

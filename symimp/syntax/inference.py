@@ -114,8 +114,10 @@ def _interactions(
 def _mass(term: Expr, is_agent: Callable[[Basic], bool]) -> tuple[type | None, Sequence[Expr], Expr]:
     """The kind of term, its agents and its coefficient."""
     factors = Mul.make_args(term)
-    varying = [factor for factor in factors if any(map(is_agent, factor.free_symbols))]
-    mass = [factor for factor in factors if factor not in varying]
+    varying: list[Expr] = []
+    mass: list[Expr] = []
+    for factor in factors:
+        (varying if any(map(is_agent, factor.free_symbols)) else mass).append(factor)
     is_minimum = len(varying) == 1 and isinstance(varying[0], Minimum)
     agents = varying[0].inputs if is_minimum else varying
     if not agents or not all(map(is_agent, agents)):

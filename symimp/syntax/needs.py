@@ -40,6 +40,7 @@ class _Finder:
         self.is_agent = is_agent
         self.needs = Needs()
         self._varies: dict[Basic, bool] = {}
+        self._factors: dict[Expr, set[Expr]] = {}
 
     def varies(self, expr: Basic) -> bool:
         """Whether it depends on an agent."""
@@ -138,8 +139,10 @@ class _Finder:
     def _is_remainder(self, factor: Add, whole: Expr) -> bool:
         """Whether this is the 1 - w to the w of another term."""
         taken = [-term for term in factor.args if term.could_extract_minus_sign() and not term.is_number]
-        others = {part for term in Add.make_args(whole) if self.varies(term) for part in Mul.make_args(term)}
-        return bool(taken) and all(term.as_coeff_Mul()[1] in others for term in taken)
+        if whole not in self._factors:
+            terms = filter(self.varies, Add.make_args(whole))
+            self._factors[whole] = {part for term in terms for part in Mul.make_args(term)}
+        return bool(taken) and all(term.as_coeff_Mul()[1] in self._factors[whole] for term in taken)
 
     def _power(self, base: Expr, exponent: Expr) -> None:
         if not self.varies(base):

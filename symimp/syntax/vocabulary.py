@@ -44,7 +44,9 @@ class Vocabulary:
         vocabulary.learn_indices(nodes)
         if declared:
             vocabulary._declare(declared, list(formula.walk()))
-        elif DEFAULT_STEM in vocabulary.stems:
+        elif DEFAULT_STEM in vocabulary.stems or any(
+            node.is_a("indexed", DEFAULT_STEM) and vocabulary._runs(node) for node in nodes
+        ):
             vocabulary.stem = DEFAULT_STEM
         else:
             vocabulary.agents = dict.fromkeys(DEFAULT_AGENTS)
@@ -85,6 +87,9 @@ class Vocabulary:
             if name in self.agents:
                 raise node.error(f"The agent {name} is declared twice.")
             self.agents[name] = None
+        stem = split_name(next(iter(self.agents), ""))[0]
+        if self.agents and list(self.agents) == [f"{stem}{number}" for number in range(1, len(self.agents) + 1)]:
+            self.stem = stem
 
     def _vector(self, declared: Sequence[Node], formula: Sequence[Node]) -> str | None:
         """The x of f(x) = x_1 x_2, which stands for all agents."""
