@@ -1,14 +1,17 @@
 """`symimp.verify`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral
-from typing import Any, overload
+from typing import overload
+
+from sympy import Basic, Expr
 
 from symimp.api.arguments import require_limits
+from symimp.api.inspection import model_of
 from symimp.errors import DomainError
 from symimp.limits import DEFAULT_TIMEOUT
 from symimp.render.verdicts import verdicts_json, verdicts_latex, verdicts_markdown, verdicts_text
-from symimp.syntax.reader import read_model
+from symimp.syntax.beside import Relations, Settings
 from symimp.theorems.assertions import given_values, read_assertion
 from symimp.theorems.findings import Finding, Report
 from symimp.theorems.judging import Judge
@@ -64,10 +67,10 @@ class Verification(Sequence[Finding]):
 
 def verify(
     *names: str,
-    model: str | None = None,
+    model: str | Expr | None = None,
     claim: str | Iterable[str] = (),
-    assume: str | Iterable[str] = (),
-    set: Mapping[Any, object] | None = None,
+    assume: Relations = (),
+    settings: Settings = None,
     normalize: bool = False,
     agents: int | None = None,
     timeout: float = DEFAULT_TIMEOUT,
@@ -79,20 +82,18 @@ def verify(
 
     `agents` is the number of agents up to which the checks that go by size run.
     """
-    settings = [f"{name}={_setting(value)}" for name, value in (set or {}).items()]
-    if model is not None and not isinstance(model, str):
-        raise DomainError(f"The model must be text, not {type(model).__name__}.")
     wanted = [name for group in names for name in _texts(group, "A claim's name")]
-    claims, assumed = _texts(claim, "A claim"), _texts(assume, "An assumption")
-    return Verification(findings_for(wanted, model, claims, assumed, settings, normalize, agents, timeout))
+    return Verification(
+        findings_for(wanted, model, _texts(claim, "A claim"), assume, settings, normalize, agents, timeout)
+    )
 
 
 def findings_for(
     names: Sequence[str],
-    model: str | None,
+    model: str | Expr | None,
     claims: Sequence[str],
-    assume: Sequence[str],
-    settings: Sequence[str],
+    assume: Relations,
+    settings: Settings,
     normalize: bool,
     agents: int | None,
     timeout: float,
@@ -100,18 +101,17 @@ def findings_for(
     require_limits(timeout, None)
     if agents is not None and not (isinstance(agents, Integral) and agents >= 1):
         raise DomainError(f"The number of agents must be a whole number from 1 up, not {agents!r}.")
+    is_adjusted = normalize or any(isinstance(given, Basic) or given for given in (assume, settings))
     if model is None:
-        if claims or assume or settings or normalize:
+        if claims or is_adjusted:
             raise DomainError("--claim, --assume, --set and --normalize speak of a model. Give it with --model MODEL.")
         return Report(tuple(claim.examined(agents) for claim in selected(names)), is_survey=not names)
     if names:
         raise DomainError("Give either claims of the paper by name, or --model with --claim.")
     if not claims:
         raise DomainError('Say what is claimed of the model, as in --claim "phi1 >= phi2".')
-    read, given = (
-        read_model(model, settings=settings, assume=assume, normalize=normalize),
-        given_values(model, settings, assume),
-    )
+    read, _ = model_of(model, None, assume=assume, settings=settings, normalize=normalize)
+    given = given_values(model if isinstance(model, str) else None, settings, assume)
     assertions = [read_assertion(claim, read, given) for claim in claims]
     judge = Judge(read, timeout, agents)
     labels = [f"claim-{number}" for number in range(1, len(claims) + 1)] if len(claims) > 1 else ["claim"]
@@ -123,8 +123,4 @@ def _texts(given: object, what: str) -> list[str]:
     for item in items:
         if not isinstance(item, str):
             raise DomainError(f"{what} must be text, not {type(item).__name__}.")
-    return items
-
-
-def _setting(value: object) -> str:
-    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    return list(map(str, items))

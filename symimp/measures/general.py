@@ -54,10 +54,13 @@ def general_derivation(model: GeneralModel, *, timeout: float = DEFAULT_TIMEOUT,
     if psi is None:
         notes.append("The ψ̃ add up to 0, so ψ is not defined.")
     agents, assumptions = (model.agent[model.index],), model.relations + exclusions
-    if poles := [n for n in range(1, MOST_SUMS + 1) if _has_a_pole(found, n)]:
-        assumptions += (model.size >= max(poles) + 1,)
+    poles = [n for n in range(1, MOST_SUMS + 1) if _has_a_pole(found, n)]
+    if (fewest := max(agent.fewest, max(poles, default=0) + 1)) > 1:
+        assumptions += (model.size >= fewest,)
     result = Derivation(model, agents, phi, psi_raw, psi, assumptions, found.methods, found.steps)
-    check, sizes = _checked(result, replace(model, relations=assumptions), deadline, force)
+    # Numbers speed up the separable rules, but only symbols can show that some other values break monotonicity.
+    by_numbers = found.is_monotone and found.methods == ("separable",)
+    check, sizes = _checked(result, replace(model, relations=assumptions), deadline, force, by_numbers)
     if not (found.is_monotone or force):
         seen = f"; no violation was found for {model.size} = {' and '.join(map(str, sizes))}" if sizes else ""
         notes.append(f"{model.name} is not proved to be monotone for every {model.size}{seen}.")
@@ -93,7 +96,9 @@ def small_models(model: GeneralModel, sizes: range) -> Iterator[tuple[Model, Poi
                 break
 
 
-def _checked(result: Derivation, model: GeneralModel, deadline: Deadline, force: bool) -> tuple[Check, list[int]]:
+def _checked(
+    result: Derivation, model: GeneralModel, deadline: Deadline, force: bool, by_numbers: bool
+) -> tuple[Check, list[int]]:
     """A model that is not monotone is refused here, by the derivation for a small n."""
     from symimp.measures.pipeline import derivation  # which imports this module
 
@@ -101,8 +106,9 @@ def _checked(result: Derivation, model: GeneralModel, deadline: Deadline, force:
     for small, ranks in islice(small_models(model, range(2, LARGEST_SIZE_CHECKED + 1)), SIZES_CHECKED):
         n = len(small.agents)
         try:
-            fixed = derivation(small, timeout=max(1.0, deadline.remaining / 4), force=force)
-            point = _compared(result, fixed, ranks)
+            values = next(iter(small.assumptions.sample(small.parameters, 1)), {}) if by_numbers else {}
+            fixed = derivation(small.substituted(values), timeout=max(1.0, deadline.remaining / 4), force=force)
+            point = _compared(result, fixed, ranks | values)
         except DomainError as error:
             raise DomainError(f"For {model.size} = {n}: {error}") from None
         except OutsideRules:
@@ -121,18 +127,19 @@ def _checked(result: Derivation, model: GeneralModel, deadline: Deadline, force:
     return Check(holds, checks[-1].level, tuple(points), tolerance, detail), sizes
 
 
-def _compared(general: Derivation, fixed: Derivation, ranks: Point) -> Point | None:
+def _compared(general: Derivation, fixed: Derivation, given: Point) -> Point | None:
     """The point at which the two agree; None if there is none to try."""
     model, small = general.model, fixed.model
     assert isinstance(model, GeneralModel) and isinstance(small, Model)
-    n, pairs = len(small.agents), []
+    n = len(small.agents)
+    pairs: list[tuple[Expr, Entry]] = []
     for general_entries, entries in (
         (general.phi, fixed.phi),
         (general.psi_raw, fixed.psi_raw),
         (general.psi, fixed.psi),
     ):
         if general_entries and entries:
-            formulas = (at_size(general_entries[0].expr.xreplace(ranks), model, n, k) for k in range(1, n + 1))
+            formulas = (at_size(general_entries[0].expr, model, n, k).xreplace(given) for k in range(1, n + 1))
             pairs += zip(formulas, entries, strict=True)
     for point in Assumptions(fixed.assumptions).sample(small.parameters, 1):
         values = evaluate([expr for formula, entry in pairs for expr in (formula, entry.expr)], point, 10)
@@ -140,5 +147,5 @@ def _compared(general: Derivation, fixed: Derivation, ranks: Point) -> Point | N
             error = ours.error + theirs.error + (entry.estimate.error if entry.estimate else 0)
             if abs(ours.value - theirs.value) > 4 * error + TOLERANCE * abs(theirs.value):
                 raise OutsideRules(f"the one that the rules give fails its check at {model.size} = {n}", model)
-        return point | ranks
+        return given | point
     return None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Integral, Mul, Piecewise, S, Symbol, default_sort_key, denom
+from sympy import Add, Eq, Expr, Integral, Mul, Piecewise, S, Symbol, default_sort_key, denom
 
 from symimp.algebra.rational import factored, is_zero
 from symimp.methods.context import Context
@@ -87,11 +87,11 @@ class _Solver:
             phi, psi_raw = agent.short(rule.phi()), agent.short(rule.psi_raw())
             text = (
                 "In {0} the agents are independent. Let each have spoken with probability {1}, and the silent ones "
-                "stand all at 1 or all at 0. Then {2} is the integral over {1} of the range that agent {3} removes, "
-                "and {4} is that range at {1} = 1."
+                "stand all at their best or all at their worst. Then {2} is the integral over {1} of the range that "
+                "agent {3} removes, and {4} is that range at {5}."
             )
         whole = agent.product(factor) * Mul(*map(agent.total, summands))
-        subjects = (whole, agent.t, self._name("phi"), agent.i, self._name("psi_raw"))
+        subjects = (whole, agent.t, self._name("phi"), agent.i, self._name("psi_raw"), Eq(agent.t, 1))
         title = "a sum" if factor == 1 and len(summands) == 1 else "a product"
         self._step(title, text, subjects, (self._name("phi"), phi), (self._name("psi_raw"), psi_raw))
         low, high = (

@@ -59,6 +59,7 @@ class GeneralAgent:
         self.wholes: dict[Symbol, Whole] = {}
         self.orders: dict[Symbol, Aggregate] = {}
         self.exclusions: list[Basic] = []
+        self.fewest = 1  # the least n for which the formulas hold
         self._indexed: dict[Symbol, Indexed] = {}
         self._varying = {self.i}
         self._known: dict[Symbol, Expr] = {}
@@ -105,9 +106,9 @@ class GeneralAgent:
         points = [{self.x: S.Zero}, {self.x: S.One}]
         for power in sorted(term.atoms(sp.Pow), key=sp.default_sort_key):
             # 0**a is 0, but not at a = 0.
-            if power.base.has(self.x) and not power.exp.has(self.x):
-                if any(face(power.base, point, self.assumptions) == 0 for point in points):
-                    self.exclude(power.exp)
+            is_power_of_x = power.base.has(self.x) and not power.exp.has(self.x)
+            if is_power_of_x and any(face(power.base, point, self.assumptions) == 0 for point in points):
+                self.exclude(power.exp)
         low, high = (face(term, point, self.assumptions) for point in points)
         if sp.Tuple(low, high).has(sp.oo, -sp.oo, sp.zoo, sp.nan):
             raise self.outside(f"{self.written(term)} has no finite value at an end of the interval")
@@ -361,7 +362,8 @@ class GeneralAgent:
         own = self._inner_indices[depth]
         term = self.written(whole.term, own, depth + 1)
         if whole.kind == "others":
-            return Product(sp.Piecewise((1, sp.Eq(own, index)), (term, True)), (own, 1, self.n))
+            # Not one product of a Piecewise, which SymPy would pull out of a sum around it, index and all.
+            return Product(term, (own, 1, index - 1)) * Product(term, (own, index + 1, self.n))
         return {"sum": Sum, "product": Product, "list": Family}[whole.kind](term, (own, 1, self.n))
 
 

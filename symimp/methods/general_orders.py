@@ -20,6 +20,8 @@ from symimp.model.laws import Bernoulli
 from symimp.model.signs import Sign
 from symimp.properties.trends import SMOOTH
 
+MOST_FACTORS = 6
+
 
 class Power(NamedTuple):
     coefficient: Expr
@@ -85,7 +87,10 @@ class OrderRule:
         if isinstance(agent.law, Bernoulli):
             low, high = agent.ends(self.curve)
             return (high - low) * chance(1 - agent.law.p)
-        slope, pieces = self._slope(), self._distribution()
+        pieces = self._distribution()
+        if not self._is_smooth():
+            return self._by_parts(rank, pieces)
+        slope = sp.powsimp(self.curve.diff(x), combine="exp")
         below, powers = _as_power(pieces[0][2], x), _as_powers(slope, x)
         if (
             len(pieces) == 1
@@ -96,11 +101,20 @@ class OrderRule:
             return Add(*(c / (e + 1) * _of_power(factored((e + 1) / below.exponent), rank, n) for c, e in powers))
         return Add(*(Integral(slope * chance(law), (x, start, end)) for start, end, law in pieces))
 
-    def _slope(self) -> Expr:
+    def _is_smooth(self) -> bool:
         parts = (part for part in sp.preorder_traversal(self.curve) if part.args and part.has(self.agent.x))
-        if not all(part.is_Add or part.is_Mul or part.is_Pow or isinstance(part, SMOOTH) for part in parts):
-            raise self.agent.outside(f"the inputs of {self.node.keyword} have no derivative")
-        return sp.powsimp(self.curve.diff(self.agent.x), combine="exp")
+        return all(part.is_Add or part.is_Mul or part.is_Pow or isinstance(part, SMOOTH) for part in parts)
+
+    def _by_parts(self, rank: Expr, pieces: list[tuple[Expr, Expr, Expr]]) -> Expr:
+        """Without a derivative: the last agent moves the curve between an end and the nearest of the others."""
+        agent, n, x = self.agent, self.agent.n, self.agent.x
+        if rank not in (1, n):
+            raise agent.outside(f"the inputs of {self.node.keyword} have no derivative")
+        agent.fewest = max(agent.fewest, 2)
+        densities = ((law.diff(x) * (1 - law if rank == 1 else law) ** (n - 2), ends) for *ends, law in pieces)
+        nearest = (n - 1) * Add(*(Integral(self.curve * density, (x, *ends)) for density, ends in densities))
+        low, high = agent.ends(self.curve)
+        return nearest - low if rank == 1 else high - nearest
 
     def _distribution(self) -> list[tuple[Expr, Expr, Expr]]:
         """The distribution function, in stretches that cover the interval."""
@@ -151,10 +165,10 @@ class OrderRule:
 def _of_power(s: Expr, rank: Expr, n: Expr) -> Expr:
     """ψ̃ of the s-th power of the `rank`-th smallest of n uniform inputs: a Beta integral."""
     gamma = sp.gamma
-    if s.is_Integer and s <= 6:
+    if s.is_Integer and s <= MOST_FACTORS:
         return s * sp.Mul(*(rank + k for k in range(s - 1))) / sp.Mul(*(n + k for k in range(s)))
-    if rank == n:
-        return s / (n + s - 1)
+    if (above := n - rank).is_Integer and above < MOST_FACTORS:
+        return s * sp.Mul(*(n - k for k in range(1, above + 1))) / sp.Mul(*(n + s - k for k in range(1, above + 2)))
     return s * sp.beta(s, n) if rank == 1 else s * gamma(n) * gamma(rank + s - 1) / (gamma(rank) * gamma(n + s))
 
 

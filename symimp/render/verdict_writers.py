@@ -1,12 +1,14 @@
 """The notation that only theorems need: measures with an index, factorials, and sums over subsets."""
 
-from sympy import Expr
+from collections.abc import Sequence
 
-from symimp.render.latex_writer import LatexWriter
+from sympy import Basic, Expr
+
+from symimp.render.latex_writer import LatexWriter, Style
 from symimp.render.text_writer import TextWriter
 from symimp.render.writer import Binding, Writer, Written
 from symimp.theorems.assertions import measures_in
-from symimp.theorems.subsets import SubsetSum
+from symimp.theorems.subsets import MEMBERS, SubsetSum
 
 
 class _Shared(Writer):
@@ -27,6 +29,9 @@ class TheoremText(_Shared, TextWriter):
 
 
 class TheoremLatex(_Shared, LatexWriter):
+    def __init__(self, agents: Sequence[Basic] = (), style: Style = "display") -> None:
+        super().__init__(agents, {MEMBERS.name: "|T|"}, style)
+
     def _write_SubsetSum(self, expr: SubsetSum) -> Written:
         weight, factor, index, skipped = expr.args
         product = rf"\prod_{{{self(index)}\in T}}{self.held(self.written(factor), Binding.FRACTION)}"

@@ -1,25 +1,31 @@
 """What `verify` found, as text, LaTeX, Markdown and JSON."""
 
+import re
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sympy import Expr
 
+from symimp.forms.general_outline import GeneralOutliner
+from symimp.methods.steps import Step
 from symimp.model.model import Model
 from symimp.render.document import standalone
-from symimp.render.escaping import latex_text
 from symimp.render.notation import Notation
-from symimp.render.pages import Equation, LatexPage, MarkdownPage, Page, Table, TextPage, joined
+from symimp.render.pages import LatexPage, MarkdownPage, Page, Table, TextPage, joined
 from symimp.render.result_json import json_text
 from symimp.render.statement import Statement
-from symimp.render.steps import with_measures, write_steps
+from symimp.render.steps import with_measures, write_step, write_steps
 from symimp.render.tables import latex_table, paragraph_column, text_table
 from symimp.render.text_writer import InputWriter
 from symimp.render.verdict_writers import TheoremLatex, TheoremText
-from symimp.theorems.findings import Counterexample, Finding, Report
+from symimp.theorems.findings import Counterexample, Finding, Report, rewritten_step
+from symimp.theorems.subsets import SubsetSum
 
 HEADER = ("Claim", "Where", "Verdict", "Scope")
 SHARES = (0.40, 0.15, 0.11, 0.22)
+_FORMULA = re.compile(r"(\bn [≤=] \d+|f?\([\d., ]+,[\d. ]+\)(?:/\d+| = [\d.]*\d)?|\[\d+; [\d, ]+\])")
 
 
 def verdicts_text(report: Report, columns: int = 100, steps: bool = False) -> str:
@@ -38,7 +44,9 @@ def verdicts_latex(report: Report, whole_document: bool = False, steps: bool = F
     """Needs amsmath, amssymb, array, booktabs and longtable."""
     blocks = []
     if _has_a_table(report):
-        rows = [[latex_text(text) for text in (f.claim, f.where, _verdict(f), f.scope)] for f in report.findings]
+        rows = [
+            [_prose(text, LatexPage()) for text in (f.claim, f.where, _verdict(f), f.scope)] for f in report.findings
+        ]
         blocks += [latex_table(HEADER, rows, list(map(paragraph_column, SHARES)), long=True), _tally(report)]
     shown = {id(finding) for finding in _in_detail(report, steps)}
     for finding in report.findings:
@@ -92,51 +100,68 @@ def _typeset(page: Page, finding: Finding) -> Page:
 
 
 def _entry(finding: Finding, page: Page, with_proof: bool) -> str:
-    is_text = isinstance(page, TextPage)
-    title = f"{finding.name} ({finding.where})" if is_text else finding.where
-    page.new_paragraph(
-        page.words(f"{title}." if finding.where else "Theorem." if with_proof and finding.steps else "Claim.")
-    )
-    _state(finding, page)
-    if with_proof and finding.steps:
-        write_steps(page, finding.steps, finding.model.parameters if isinstance(finding.model, Model) else ())
-    if finding.model:
+    steps = finding.steps if with_proof else ()
+    if finding.where:
+        title = f"{finding.name} ({finding.where})" if isinstance(page, TextPage) else finding.where
+    else:
+        title = "Theorem" if steps else "Claim"
+    page.new_paragraph(page.words(f"{title}."))
+    if finding.model and finding.statement:
+        _state_and_prove(finding, steps, page)
         page.new_paragraph()
-    page.say(page.words(f"{_verdict(finding).capitalize()}: {finding.scope}. {finding.detail}"))
+    else:
+        page.say(_prose(f"{finding.claim}.", page))
+    detail = finding.detail.removesuffix(str(finding.counterexample))
+    erratum = ", a listed erratum" if finding.erratum else ""
+    page.say(_prose(f"{finding.verdict.capitalize()}{erratum} ({finding.scope}). {detail}".strip(), page))
     if finding.counterexample:
         _show_counterexample(finding.counterexample, page)
     return str(page)
 
 
-def _state(finding: Finding, page: Page) -> None:
-    model, statement = finding.model, finding.statement
-    if not (model and statement):
-        page.say(page.words(f"{finding.claim}."))
-        return
-    Statement(Notation(page, model, _agents(finding), {}), model).write(finding.assumptions)
-    page.say("Then")
-    chains = [
-        [page.writer(with_measures(side) if finding.where else side) for side in chain] for chain in statement.equations
-    ]
-    page.display([Equation(*chain) if len(chain) > 1 else Equation("", *chain) for chain in chains])
+def _prose(text: str, page: Page) -> str:
+    """With n ≤ 7, a vector or a game as mathematics, which no line break splits."""
+    pieces = _FORMULA.split(text)
+    for place in range(1, len(pieces), 2):
+        pieces[place] = page.math(pieces[place] if isinstance(page, TextPage) else pieces[place].replace("≤", r"\le"))
+    pieces[::2] = [re.sub(r"\S(.*\S)?", lambda match: page.words(match[0]), piece) for piece in pieces[::2]]
+    return "".join(pieces)
+
+
+def _state_and_prove(finding: Finding, steps: Sequence[Step], page: Page) -> None:
+    model = finding.model
+    assert model and finding.statement
+    notation = Notation(page, model, _agents(finding), {})
+    Statement(notation, model).write(finding.assumptions)
+    statement, outliner = finding.statement, notation.outliner
+    if isinstance(outliner, GeneralOutliner):
+        statement, *steps = (rewritten_step(step, outliner.in_series) for step in (statement, *steps))
+    if any(side.has(SubsetSum) for chain in statement.equations for side in chain):
+        agents = page.inline.set_of(page.inline.comma.join(["1", page.inline.dots or "", "n"]))
+        page.say(f"Put {page.math(page.inline.chain('N', '==', agents))}.")
+    parameters = model.parameters if isinstance(model, Model) else ()
+    notation.explain(*(side for step in (statement, *steps) for chain in step.equations for side in chain))
+    write_step(page, replace(statement, text="Then"), parameters)
+    write_steps(page, steps, parameters)
 
 
 def _show_counterexample(example: Counterexample, page: Page) -> None:
     values = [page.math(page.inline.chain(page.inline(s), "==", page.inline(v))) for s, v in example.at.items()]
-    page.say(f"At {joined(values)}, the" if values else "The", "left side and the right side are")
-    sides = []
-    for side in (example.left, example.right):
-        if side.is_Integer or side.is_Float or side.free_symbols:
-            sides.append(Equation("", page.writer(side)))
-        else:
-            sides.append(Equation(page.writer(side), page.number(f"{float(side):.10g}"), "~"))
-    page.display(sides)
+    left, right = (page.math(_with_decimals(side, page)) for side in (example.left, example.right))
+    page.say(f"At {joined(values)}, the" if values else "The", f"left side is {left} and the right side is {right}.")
+
+
+def _with_decimals(value: Expr, page: Page) -> str:
+    decimal = page.number(f"{float(value):.10g}".replace("e+", "e"))
+    if value.is_Float:
+        return decimal
+    return page.inline(value) if value.is_Rational else page.inline.chain(page.inline(value), "~", decimal)
 
 
 def _data(finding: Finding) -> dict[str, Any]:
     typed, example = InputWriter(), finding.counterexample
     text = TheoremText(_agents(finding))
-    data = {
+    data: dict[str, Any] = {
         "name": finding.name,
         "claim": finding.claim,
         "where": finding.where or None,
@@ -157,8 +182,5 @@ def _data(finding: Finding) -> dict[str, Any]:
     }
     if example:
         at = {typed(name): typed(value) for name, value in example.at.items()}
-        left, right = typed(example.left), typed(example.right)
-        place = ", ".join(f"{name} = {value}" for name, value in at.items())
-        data["counterexample"] = {"at": at, "left": left, "right": right}
-        data["detail"] = f"{finding.detail} {f'At {place}, the' if at else 'The'} sides are {left} and {right}."
+        data["counterexample"] = {"at": at, "left": typed(example.left), "right": typed(example.right)}
     return data

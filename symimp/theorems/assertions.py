@@ -16,16 +16,20 @@ from symimp.model.assumptions import Assumptions
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model
 from symimp.parsing.parser import parse_item, parse_model
-from symimp.syntax.clauses import take_definitions, take_settings
+from symimp.syntax.beside import Beside, Relations, Settings
 from symimp.syntax.concrete import written_out
+from symimp.syntax.definitions import take_definitions, take_settings
+from symimp.syntax.drafting import drafted
 from symimp.syntax.evaluator import Evaluator
-from symimp.syntax.reader import Beside, read_condition, read_draft
+from symimp.syntax.python_values import Trees
+from symimp.syntax.reader import read_condition
 from symimp.syntax.vocabulary import Vocabulary
 from symimp.theorems.definition import LETTERS, Measure
 
 MOST_INSTANCES = 1_000
 
 _MEASURE = re.compile(r"(?P<measure>(?:var)?phi|psi_?raw|psi)_?(?P<agent>.*)")
+_OF_AN_AGENT = re.compile(r"\b(phi|psi|psiraw)[\[(]\s*(\w+)\s*[\])]")
 _RAW_SPELLINGS = re.compile(r"ψ\u0303|\\(?:wide)?tilde\s*(?:\{\s*\\psi\s*\}|\\psi)|psi_(?:raw|tilde)|psi_?tilde")
 
 
@@ -49,7 +53,7 @@ def measures_in(relations: Sequence[Basic]) -> dict[Indexed, Measure]:
 
 def read_assertion(text: str, model: Model | GeneralModel, given: Callable[[str], Expr | None]) -> Assertion:
     """`given` has the values of the parameters that were set or defined, and so are no longer in the model."""
-    condition = read_condition(_RAW_SPELLINGS.sub("psiraw", text), model)
+    condition = read_condition(_respelled(text, model), model)
     relations = sp.And.make_args(condition)
     if condition in (sp.true, sp.false):
         raise DomainError(f"The claim is {str(condition).lower()} whatever the model: it says nothing of φ or ψ.")
@@ -59,11 +63,9 @@ def read_assertion(text: str, model: Model | GeneralModel, given: Callable[[str]
     if isinstance(model, Model):
         read = tuple(dict.fromkeys(instance for relation in read for instance in _for_each_agent(relation, model)))
     names = _FixedNames(model) if isinstance(model, Model) else _GeneralNames(model)
-    gone = {
-        s: value
-        for s in sp.Tuple(*read).free_symbols
-        if s.is_Symbol and not _parts(s.name) and (value := given(s.name)) is not None
-    }
+    whole = sp.Tuple(*read)
+    plain = {s for s in whole.free_symbols if not s.is_Indexed} - {item.base.label for item in whole.atoms(Indexed)}
+    gone = {s: value for s in plain if not _parts(s.name) and (value := given(s.name)) is not None}
     read = tuple(with_values(relation, gone) for relation in read)
     values = names.values(sp.Tuple(*read))
     read = tuple(with_values(relation, values) for relation in read)
@@ -71,6 +73,14 @@ def read_assertion(text: str, model: Model | GeneralModel, given: Callable[[str]
         example = "phi1" if isinstance(model, Model) else f"phi[{model.index}]"
         raise DomainError(f"The claim names no measure. Write phi, psi or psi_raw with an agent, as in {example}.")
     return Assertion(" ".join(text.split()), read)
+
+
+def _respelled(text: str, model: Model | GeneralModel) -> str:
+    """Each measure as one name, where the model language would see a product: ψ̃, phi1(f) and phi[x1]."""
+    text = _RAW_SPELLINGS.sub(r"\\mathrm{psiraw}" if "\\" in text else "psiraw", text)
+    text = re.sub(rf"(?<=[\w}}\]])\({re.escape(model.name)}\)", "", text)
+    agents = {agent.name for agent in model.agents} if isinstance(model, Model) else set()
+    return _OF_AN_AGENT.sub(lambda match: f"{match[1]}_{match[2]}" if match[2] in agents else match[0], text)
 
 
 def with_values(relation: Basic, values: Mapping[Basic, Expr]) -> Basic:
@@ -89,15 +99,17 @@ def _for_each_agent(relation: Basic, model: Model) -> Iterator[Basic]:
         yield relation.func(*(written_out(side, values) for side in relation.args), evaluate=False)
 
 
-def given_values(text: str, settings: Sequence[str], assume: Sequence[str]) -> Callable[[str], Expr | None]:
-    """Looks up what a setting, a definition or an equation has made of a name in this model."""
-    parsed = parse_model(text)
-    beside = Beside(settings, assume, parsed.words)
-    vocabulary = Vocabulary.of(parsed.declared, parsed.formula, [*parsed.clauses, *beside.clauses])
+def given_values(text: str | None, settings: Settings, assume: Relations) -> Callable[[str], Expr | None]:
+    """Looks up what a setting, a definition or an equation has made of a name. `text` is the model's, if any."""
+    parsed = parse_model(text or "0")
+    beside = Beside.of(settings, assume, None, None, parsed.words, Trees())
+    vocabulary = Vocabulary.of(
+        parsed.declared, parsed.formula, [*parsed.clauses, *beside.settings, *beside.assumptions]
+    )
     take_settings(vocabulary, beside.settings)
     take_definitions(vocabulary, [*parsed.clauses, *beside.assumptions])
     vocabulary.settle_size()
-    relations = read_draft(text, settings, assume).relations
+    relations = drafted(parsed, beside).relations if text else {}
     solved = Assumptions(relation for relation in relations if not relation.has(Indexed)).eliminated
     pinned = {symbol: value for symbol, value in solved.items() if value.is_number}
 
@@ -172,7 +184,8 @@ class _GeneralNames:
         indices = {symbol for symbol in indices if symbol.name not in self.parameters}
         if len(indices) > 1:
             raise DomainError(f"A claim for every {model.size} has one free index. To compare two agents, number them.")
-        values: dict[Basic, Expr] = dict.fromkeys(indices, model.index)
+        # A swap, so that a sum over the model's index cannot capture the free one.
+        values: dict[Basic, Expr] = {a: b for own in indices for a, b in ((own, model.index), (model.index, own))}
         for item in items:
             if item.base.name not in self.lists:
                 values[item] = self._member(item.base.name, item.indices[0].xreplace(values), str(item))

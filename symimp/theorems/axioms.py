@@ -50,7 +50,7 @@ class Axiom(Claim):
             for n in range(2, agents + 1):
                 if any(gap != 0 for gap in self._gaps(measure, n)):
                     return self._found("undecided", f"n = {n}", f"It is no identity for {LETTERS[measure]}.")
-        return self._found("checked", f"every function with n ≤ {agents}", "An identity in the mean ranges of f.")
+        return self._found("checked", f"all functions, n ≤ {agents}", "An identity in the mean ranges of f.")
 
 
 def _shown(measure: Measure, function: Polynomial) -> str:
@@ -193,10 +193,10 @@ class Duality(Claim):
         rise = self.outer(f(moved, self.inner(1))) - self.outer(f(moved, self.inner(0)))
         if moved in (others, 1 - others) and is_zero(rise - (f(moved, 1) - f(moved, 0))):
             detail = "The dual's integrand is that of f at the reflected inputs, and reflection keeps the uniform law."
-            return self._found("proved", "every n and every function", detail)
+            return self._found("proved", "all functions, every n", detail)
         square = others**2
         dual = [self.outer(self.inner(end) * self.inner(others) ** 2) for end in (1, 0)]
         left, right = (sp.integrate(integrand, (others, 0, 1)) for integrand in (square, dual[0] - dual[1]))
         if left != right:
-            return self._found("refuted", "n = 2", f"For x1·x2², ψ̃ of agent 1 is {left}, and {right} for the dual.")
-        return self._found("undecided", "every n and every function", "The two integrands differ.")
+            return self._found("refuted", "n = 2", f"For x₁x₂², ψ̃ of agent 1 is {left}, and {right} for the dual.")
+        return self._found("undecided", "all functions, every n", "The two integrands differ.")

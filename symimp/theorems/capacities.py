@@ -70,7 +70,7 @@ class IndexClaim(Claim):
                 if witness := _game_on_which_they_differ(form, self._index(n, agent), n):
                     return self._found("refuted", f"n = {n}", f"For agent {agent + 1} of the game {witness}.")
         detail = "Both sides are the same linear form in the values of a symbolic capacity."
-        return self._found("checked", f"every game and capacity with n ≤ {agents}", detail)
+        return self._found("checked", f"all capacities, n ≤ {agents}", detail)
 
     def _index(self, n: int, agent: int) -> Form:
         weights, terms = swing_weights(self.weight, n), {}

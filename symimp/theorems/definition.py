@@ -18,6 +18,7 @@ Span = Callable[[int], Any]
 Measure = Literal["phi", "psi_raw", "psi"]
 
 LETTERS: dict[Measure, str] = {"phi": "φ", "psi_raw": "ψ̃", "psi": "ψ"}
+LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -66,8 +67,12 @@ class Polynomial:
 
     @classmethod
     def monomial(cls, *exponents: int) -> "Polynomial":
-        factors = (f"x{j}" + (str(e).translate(RAISED) if e > 1 else "") for j, e in enumerate(exponents, 1) if e)
-        return cls(((exponents, Fraction(1)),), "·".join(factors))
+        factors = (
+            f"x{j}".translate(LOWERED) + (str(e).translate(RAISED) if e > 1 else "")
+            for j, e in enumerate(exponents, 1)
+            if e
+        )
+        return cls(((exponents, Fraction(1)),), "".join(factors))
 
     @property
     def n(self) -> int:

@@ -1,13 +1,13 @@
 """A claim, and what was found out about it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import lcm
 from typing import ClassVar, Literal, get_args
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr
 
 from symimp.methods.steps import Step
 from symimp.model.general import GeneralModel
@@ -19,11 +19,15 @@ Verdict = Literal["proved", "checked", "undecided", "refuted"]
 
 @dataclass(frozen=True)
 class Counterexample:
-    """Values of the parameters, and the two sides of the claim there."""
+    """Values of the parameters and unknown functions, and the two sides of the claim there."""
 
-    at: dict[Symbol, Expr]
+    at: dict[Expr, Expr]
     left: Expr
     right: Expr
+
+    def __str__(self) -> str:
+        place = ", ".join(f"{name} = {value}" for name, value in self.at.items())
+        return f"{f'At {place}, the' if place else 'The'} left side is {self.left} and the right side is {self.right}."
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,11 @@ class Together(Claim):
         scopes = dict.fromkeys(finding.scope for finding in findings if finding.verdict == verdict)
         shown = [finding for finding in findings if finding.verdict == verdict or verdict == "checked"]
         return self._found(verdict, "; ".join(scopes), " ".join(f"{f.claim}: {_lowered(f.detail)}" for f in shown))
+
+
+def rewritten_step(step: Step, change: Callable[[Basic], Basic]) -> Step:
+    equations = tuple(tuple(map(change, chain)) for chain in step.equations)
+    return replace(step, subjects=tuple(map(change, step.subjects)), equations=equations)
 
 
 def weakest(findings: Iterable[Finding]) -> Verdict:

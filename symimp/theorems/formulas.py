@@ -14,7 +14,7 @@ from symimp.model.general import GeneralModel
 from symimp.progress import track
 from symimp.syntax.reader import read_model
 from symimp.theorems.definition import LETTERS, Measure
-from symimp.theorems.findings import Claim, Finding
+from symimp.theorems.findings import Claim, Finding, rewritten_step
 from symimp.theorems.identities import FixedSize, ends_and_mean
 from symimp.theorems.subsets import are_equal, over_subsets
 from symimp.worker.deadline import Deadline
@@ -45,9 +45,10 @@ class Theorem(Claim):
             # ψ is defined for two agents or more.
             defined = {measure: formula for measure, formula in formulas.items() if n > 1 or measure == "phi"}
             for measure, agent, example in FixedSize(model, term, n).mismatches(defined):
-                detail = f"For agent {agent + 1}, the definition of {LETTERS[measure]} and the formula differ."
+                detail = f"{LETTERS[measure]} of agent {agent + 1} differs from the formula. {example or ''}"
                 return replace(
-                    self._found("refuted" if example else "undecided", f"n = {n}", detail), counterexample=example
+                    self._found("refuted" if example else "undecided", f"n = {n}", detail.strip()),
+                    counterexample=example,
                 )
         return None
 
@@ -57,7 +58,7 @@ class Theorem(Claim):
         if steps is None:
             return self._found("checked", f"n ≤ {agents}", f"It is {identity}, but no proof for every n was found.")
         detail = f"Derived for the general agent, and brought to the printed form. It is also {identity}."
-        return replace(self._found("proved", f"every n; and n ≤ {agents} by the definition", detail), steps=steps)
+        return replace(self._found("proved", f"every n; again for n ≤ {agents}", detail), steps=steps)
 
 
 def _chain(
@@ -68,8 +69,8 @@ def _chain(
     found = solution(agent, Deadline(10 * DEFAULT_TIMEOUT))
     if not (found.is_monotone and (found.low, found.high) == (0, 1)) or agent.exclusions:
         return None
-    simple = "Each term is continuous and rises with its agent, and f runs from 0 to 1."
-    steps = [Step("a simple aggregation function", simple), *found.steps]
+    simple = "Each term is continuous and rises with its agent, and {0} runs from {1} to {2}."
+    steps = [Step("a simple aggregation function", simple, (Symbol(model.name), found.low, found.high)), *found.steps]
     links = []
     for measure, stated in formulas.items():
         if getattr(found, measure) is None:
@@ -84,7 +85,4 @@ def _chain(
             return None
         links.append((measure_of(measure, model.index), *dict.fromkeys([derived, stated])))
     steps.append(Step("the printed form", "With these results put in, SymPy confirms", equations=tuple(links)))
-    return tuple(
-        replace(step, equations=tuple(tuple(side.xreplace(names) for side in chain) for chain in step.equations))
-        for step in steps
-    )
+    return tuple(rewritten_step(step, lambda expr: expr.xreplace(names)) for step in steps)

@@ -10,6 +10,7 @@ from sympy import Basic, Dummy, Expr, Indexed, Integer, Product, Rational, Sum, 
 
 from symimp.algebra.names import natural_key
 from symimp.errors import DomainError, SymimpError, UnableError
+from symimp.functions.order import Kth
 from symimp.measures.derivation import Derivation, Entry
 from symimp.measures.general import at_size, small_models
 from symimp.measures.pipeline import derivation
@@ -29,6 +30,7 @@ from symimp.worker.deadline import Deadline
 
 USUAL_AGENTS, MOST_AGENTS = 4, 12
 POINTS_WITHOUT_A_FORMULA = 4
+MANY_AGENTS = (5, 6, 8, 12, 20, 100, 1_000)
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,8 @@ class Judge:
                 if example := outcome.counterexample:
                     return _refuted(replace(example, at=place | ranks | example.at))
                 verdicts.setdefault(n, set()).add(outcome.verdict)
+        if found and (example := self._for_many_agents(found, relations)):
+            return _refuted(example)
         sizes = [n for n, seen in verdicts.items() if "undecided" not in seen]
         if not sizes:
             return _unproved(0, True)
@@ -132,6 +136,33 @@ class Judge:
             "Proved for each of these" if all(verdicts[n] == {"proved"} for n in sizes) else "It holds at sample points"
         )
         return Outcome("checked", scope, f"{how}, but no proof for every {model.size} was found.")
+
+    def _for_many_agents(self, found: Derivation, relations: Sequence[Basic]) -> Counterexample | None:
+        """A formula with no sum or list in it is as cheap for a large n as for a small one."""
+        model = found.model
+        assert isinstance(model, GeneralModel)
+        filled = [with_values(relation, _general_formulas(found, relations)) for relation in relations]
+        whole = sp.Tuple(*filled)
+        if whole.has(Indexed, Sum, Product) or any(
+            node.k.free_symbols - {model.size} for node in model.function.atoms(Kth)
+        ):
+            return None
+        symbols = sorted(whole.free_symbols - {model.size, model.index}, key=natural_key)
+        known = Assumptions(relation for relation in found.assumptions if not relation.has(Indexed))
+        least = max((int(k) for name in measures_in(relations) for k in name.indices if k.is_Integer), default=1)
+        places = [{model.size: Integer(n), model.index: Integer(i)} for n in MANY_AGENTS if n >= least for i in (1, n)]
+        points = (
+            place | point
+            for place in places
+            for point in islice(trial_points(symbols, known.substituted(place), []), 3)
+        )
+        return _tried(filled, {}, points, Deadline(self.timeout))[1]
+
+
+def _general_formulas(found: Derivation, relations: Sequence[Basic]) -> dict[Indexed, Expr]:
+    assert isinstance(found.model, GeneralModel)
+    index = found.model.index
+    return {name: _for_agent(entry.expr, index, name.indices[0]) for name, entry in _entries(found, relations).items()}
 
 
 def _entries(found: Derivation, relations: Sequence[Basic]) -> dict[Indexed, Entry]:
@@ -178,12 +209,12 @@ def _tried(
 
 
 def _refuted(example: Counterexample) -> Outcome:
-    return Outcome("refuted", "a counterexample", "The two sides do not stand in that relation.", example)
+    return Outcome("refuted", "a counterexample", str(example), example)
 
 
 def _unproved(tried: int, has_parameters: bool) -> Outcome:
     if not tried:
-        return Outcome("undecided", "nothing", "No proof was found, and no point at which both sides have a value.")
+        return Outcome("undecided", "no point", "No proof was found, and no point at which both sides have a value.")
     if not has_parameters:
         return Outcome("checked", "numerically", "It holds within the error of the numbers, but no proof was found.")
     return Outcome("checked", f"{tried} sample points", "It holds at every point tried, but no proof was found.")
@@ -198,7 +229,7 @@ def _proved_in_general(found: Derivation, relations: Sequence[Basic]) -> Outcome
     model = found.model
     assert isinstance(model, GeneralModel)
     entries = _entries(found, relations)
-    formulas = {name: _for_agent(entry.expr, model.index, name.indices[0]) for name, entry in entries.items()}
+    formulas = _general_formulas(found, relations)
     shown = {named(measure, model.index): entries[name].expr for name, measure in measures_in(relations).items()}
     for known in dict.fromkeys([found.assumptions, (*found.assumptions, model.size >= 2)]):
         agent = GeneralAgent(replace(model, relations=known))

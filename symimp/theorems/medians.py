@@ -41,7 +41,7 @@ class TieRule(Claim):
             for weights in sorted(combinations_with_replacement(range(HEAVIEST, self.lightest - 1, -1), n)):
                 if any(weights) and (fault := self._fault(weights)):
                     return self._found("refuted", f"n = {n}", f"For w = ({', '.join(map(str, weights))}), {fault}.")
-        scope = f"n ≤ {agents}, weights from {self.lightest} to {HEAVIEST}"
+        scope = f"n ≤ {agents}, weights {self.lightest} to {HEAVIEST}"
         return self._found("checked", scope, "It runs from 0 to 1, and neither falls nor jumps between two orders.")
 
     def _fault(self, weights: tuple[int, ...]) -> str | None:
@@ -92,8 +92,8 @@ class WholeWeights(Claim):
             losing, winning = max(s for s in sums if s < game.quota), min(s for s in sums if s >= game.quota)
             if all(self.total.xreplace({QUOTA: S(q)}) != sums[-1] for q in range(losing + 1, winning + 1)):
                 return self._found("undecided", f"n = {game.n}", f"The least weights of {game} have another sum.")
-        detail = f"The least whole weights of all {len(games)} games have that sum."
-        return self._found("checked", f"every weighted constant-sum game with n ≤ {agents}", detail)
+        detail = f"The least whole weights of all {len(games)} weighted constant-sum games have that sum."
+        return self._found("checked", f"all games, n ≤ {agents}", detail)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +122,7 @@ class SameMedian(Claim):
                     detail = f"The weights {other} and {weights} give the same {same}, but not the same {differs}."
                     return self._found("refuted", f"n = {n}", detail)
         detail = f"All {count} weight vectors without a tie fall into the same classes by median and by game."
-        return self._found("checked", f"n ≤ {agents} with weights up to {HEAVIEST}", detail)
+        return self._found("checked", f"n ≤ {agents}, weights 0 to {HEAVIEST}", detail)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -152,8 +152,8 @@ class CriticalAgents(Claim):
                     if fmpq(true) != stated:
                         detail = f"For agent {agent + 1} of {game}, ψ̃ is {true} and the formula gives {stated}."
                         return self._found("refuted", f"n = {n}", detail)
-        detail = f"The formula agrees with the definition for every agent of all {count} games."
-        return self._found("checked", f"every game that it covers with n ≤ {agents}", detail)
+        detail = f"The formula agrees with the definition for every agent of all {count} games that it covers."
+        return self._found("checked", f"all games, n ≤ {agents}", detail)
 
     def _multiplier(self, wins: list[bool], others: int, agent: int) -> int:
         return sum(

@@ -17,7 +17,7 @@ from symimp.theorems.subsets import MEMBERS, SubsetSum
 from symimp.theorems.values import Comparison, Importance, MonotoneInWeights, OrderTable, PowerIndex, Values, vector
 
 i, j, n, x = symbols("i j n x")
-alpha, w, scale = IndexedBase("alpha"), IndexedBase("w"), Symbol("Lambda")
+alpha, w, scale = IndexedBase("alpha"), IndexedBase("w"), Symbol("Λ")
 
 SHAPLEY_SHUBIK = factorial(SIZE) * factorial(n - SIZE - 1) / factorial(n)
 BANZHAF = 1 / 2 ** (n - 1)
@@ -25,7 +25,7 @@ HALVES = (Fraction(1, 2), Fraction(1, 2))
 
 SQUARES = Polynomial(
     (((2, 0, 0), Fraction(1, 6)), ((0, 2, 0), Fraction(2, 6)), ((0, 0, 2), Fraction(3, 6))),
-    "(x1² + 2·x2² + 3·x3²)/6",
+    "(x₁² + 2x₂² + 3x₃²)/6",
 )
 POWERS = Polynomial.monomial(1, 2, 3)
 FOUR, FIVE, UNEVEN = WeightedGame(3, (2, 1, 1, 1)), WeightedGame(4, (3, 1, 1, 1, 1)), WeightedGame(4, (3, 2, 1, 1))
@@ -47,7 +47,7 @@ def _table(number: int, function: Function, agent: int, rows: str, in_errata: bo
 _EXAMPLES = (
     Values(
         name="examples",
-        where="Sections 1 and 5, appendix",
+        where="Sections 1, 5 and A",
         text="The measures of the two running examples and of two weighted medians",
         printed=(
             (Importance("phi", SQUARES), vector(1, 2, 3, over=6)),
@@ -73,7 +73,7 @@ _PROPERTIES = (
     Together(
         name="roll-call",
         where="Section 3",
-        text="A roll call gives the Shapley–Shubik index at any yes-probability, and the Banzhaf swings over 2^(n−1)",
+        text="A roll call gives the Shapley–Shubik index at any yes-probability, and the Banzhaf swing probability",
         parts=(
             RollCall(text="Shapley–Shubik", measure="phi", yes=None, weight=SHAPLEY_SHUBIK),
             RollCall(text="Banzhaf", measure="psi_raw", yes=fmpq(1, 2), weight=BANZHAF),
@@ -81,7 +81,7 @@ _PROPERTIES = (
     ),
     Together(
         name="axioms",
-        where="Lemmas 4.2, 6.1 and 6.2",
+        where="Lemmas 4.2, 6.1, 6.2",
         text="Closure under min and max; efficiency, symmetry, nulls and transfer",
         parts=(
             Closure(text="Closure", operations=(Max, Min)),
@@ -143,7 +143,7 @@ _THEOREMS = (
 
 _MEDIANS = (
     TieRule(
-        name="median-ties/positive-weights",
+        name="median-ties/positive",
         where="Section 7",
         text="The tie rule gives a simple aggregation function: positive weights",
         shares=HALVES,
@@ -160,7 +160,7 @@ _MEDIANS = (
     Together(
         name="median-weights",
         where="Lemma 7.1",
-        text="Whole weights with the sum 2q − 1 exist; two weight vectors give one median if they give one game",
+        text="Whole weights with the sum 2q − 1 exist; two weight vectors give one median just if they give one game",
         parts=(
             WholeWeights(text="Whole weights", total=2 * QUOTA - 1),
             SameMedian(text="Equal medians", quota=Fraction(1, 2)),
@@ -191,7 +191,7 @@ _MEDIANS = (
 
 _APPENDIX = (
     Comparison(
-        name="appendix/3-2111-shapley-shubik",
+        name="appendix/3-2111-ssi",
         where="Appendix",
         text=f"ψ of the median of {FOUR} is the Shapley–Shubik index",
         left=Importance("psi", Median(FOUR)),
@@ -207,7 +207,7 @@ _APPENDIX = (
         equal=True,
     ),
     Comparison(
-        name="appendix/3-2111-public-good",
+        name="appendix/3-2111-pgi",
         where="Appendix",
         text=f"ψ of the median of {FOUR} is the Public Good index",
         left=Importance("psi", Median(FOUR)),
@@ -223,7 +223,7 @@ _APPENDIX = (
         in_errata=True,
     ),
     Comparison(
-        name="appendix/4-31111-shapley-shubik",
+        name="appendix/4-31111-ssi",
         where="Appendix",
         text=f"ψ of the median of {FIVE} differs from the Shapley–Shubik index",
         left=Importance("psi", Median(FIVE)),
@@ -232,7 +232,7 @@ _APPENDIX = (
         in_errata=True,
     ),
     Comparison(
-        name="appendix/4-31111-other-indices",
+        name="appendix/4-31111-others",
         where="Appendix",
         text=f"ψ of the median of {FIVE} differs from the Banzhaf and the Public Good index",
         left=Importance("psi", Median(FIVE)),

@@ -34,12 +34,9 @@ def follows(claim: Fact, assumptions: Assumptions) -> bool:
     if (kink := innermost_kink(gap, lambda _: True)) is not None:
         split = cases(gap, kink, assumptions)
         return split is not None and all(follows(Fact(part, wanted), region) for part, region in split)
-    if wanted != Sign.ZERO and any(
-        assumptions.sign(form) in wanted for form in (gap, factored(gap), factored(reduced))
-    ):
-        return True
     short = shortest(gap, assumptions)
-    if wanted != Sign.ZERO and assumptions.sign(short) in wanted:
+    forms = () if claim.sign is Sign.ZERO else (gap, factored(gap), factored(reduced), short)
+    if any(assumptions.sign(form) in wanted for form in forms):
         return True
     return bool(wanted & Sign.ZERO) and (short == 0 or vanishes(gap, assumptions))
 

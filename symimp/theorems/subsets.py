@@ -51,8 +51,8 @@ def over_subsets(integral: Integral, agent: GeneralAgent) -> tuple[SubsetSum, tu
         ),
         Step(
             "the distributive law",
-            "Multiply out, and let T hold the agents whose factor gives its part {0}.",
-            (t * at_one,),
+            "Multiply out, and let {0} hold the agents whose factor gives its part {1}.",
+            (Symbol("T"), t * at_one),
             ((integral, SubsetSum(area, at_one, j, i)),),
         ),
         Step("the Beta integral", "By Euler's formula,", equations=((area, weight),)),

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from symimp.algebra.elementary import unfolded
 from symimp.algebra.names import natural_key
 from symimp.algebra.rational import factored, factors, is_zero
+from symimp.forms.size import size
 from symimp.model.assumptions import Assumptions
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign, sign_of_number
@@ -25,6 +26,7 @@ EXTREME = "10 100 10000 1/10 1/100 1/10000 9/10 99/100 -1 -1/2 -10"
 DRAWS = 400
 GENERIC_POINTS = 12
 MOST_EDGES = 12
+LONGEST_SIDE = 25
 EXACT_DIGITS, INTEGRAL_DIGITS, SHOWN_DIGITS = 40, 8, 10
 # How many times its error bound a difference must be to count.
 MARGIN = 4
@@ -80,7 +82,8 @@ def failure_at(relation: Basic, point: Point, errors: Mapping[Symbol, Expr]) -> 
 
     Raises a `SymimpError` if a side has no value.
     """
-    sides = [side.xreplace({call: stand_in(call) for call in side.atoms(AppliedUndef)}) for side in relation.args]
+    stand_ins = {call: stand_in(call) for call in sorted(relation.atoms(AppliedUndef), key=sp.default_sort_key)}
+    sides = [side.xreplace(stand_ins) for side in relation.args]
     gap, wanted = sides[0] - sides[1], Fact.of(relation).sign
     is_exact = not errors and not gap.has(sp.Integral)
     found, left, right = evaluate([gap, *sides], point, EXACT_DIGITS if is_exact else INTEGRAL_DIGITS)
@@ -92,9 +95,11 @@ def failure_at(relation: Basic, point: Point, errors: Mapping[Symbol, Expr]) -> 
         fails = is_exact and not wanted & Sign.ZERO and is_zero(unfolded(gap.xreplace(point)))
     if not fails:
         return None
+    at = {name: value for name, value in point.items() if name not in errors} | stand_ins
+    shown = [sp.Float(side.value, SHOWN_DIGITS) for side in (left, right)]
     if is_exact:
         exact = [factored(unfolded(side.xreplace(point))) for side in sides]
-        if not sp.Tuple(*exact).has(S.NaN, S.ComplexInfinity):
-            return Counterexample(point, *exact)
-    at = {name: value for name, value in point.items() if name not in errors}
-    return Counterexample(at, *(sp.Float(side.value, SHOWN_DIGITS) for side in (left, right)))
+        is_short = all(side.is_Rational or size(side) <= LONGEST_SIDE for side in exact)
+        if (is_short or shown[0] == shown[1]) and not sp.Tuple(*exact).has(S.NaN, S.ComplexInfinity):
+            shown = exact
+    return Counterexample(at, *shown)

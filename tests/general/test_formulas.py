@@ -1,0 +1,207 @@
+"""Formulas for every n, read back as a user would and compared with the definition by quadrature."""
+
+from dataclasses import replace
+from itertools import combinations
+from math import comb
+
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import Rational as Q
+
+from symimp.errors import DomainError, UnableError
+from symimp.measures import general
+from symimp.measures.general import general_derivation
+from symimp.render.sympy_writer import SympyWriter
+from symimp.syntax.reader import read_model
+
+i, j, n = sp.symbols("i j n")
+SHARES = " where sum(w[i], i=1..n) = 1"
+A = [Q(1, 2), Q(3), Q(3, 2), Q(2)]
+LAM = Q(3, 10)
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(16)
+# In u, where x = u**4, a root of x is smooth enough.
+SMOOTH = ((NODES + 1) / 2) ** 4, 2 * WEIGHTS * ((NODES + 1) / 2) ** 3
+REFLECTED = 1 - SMOOTH[0], SMOOTH[1]
+GRID = (np.arange(24) + 0.5) / 24, np.full(24, 1 / 24)
+
+
+def by_definition(f, size, rule):
+    """φ, ψ̃ and ψ. `f` takes the agents along its last axis."""
+
+    def span(spoken):
+        points, weights = rule
+        shape = [len(points)] * len(spoken)
+        x, mass = np.zeros([*shape, size]), np.ones(shape)
+        for axis, agent in enumerate(spoken):
+            along = [-1 if other == axis else 1 for other in range(len(spoken))]
+            x[..., agent], mass = points.reshape(along), mass * weights.reshape(along)
+        silent = np.array([agent not in spoken for agent in range(size)])
+        return np.sum(mass * (f(x + silent) - f(x)))
+
+    spans = {frozenset(s): span(s) for count in range(size) for s in combinations(range(size), count)}
+    everyone = frozenset(range(size))
+    phi = [
+        sum((u - spans.get(s | {k}, 0)) / size / comb(size - 1, len(s)) for s, u in spans.items() if k not in s)
+        for k in range(size)
+    ]
+    raw = np.array([spans[everyone - {k}] for k in range(size)])
+    return phi, raw, raw / raw.sum()
+
+
+def value(entry, size, agent):
+    expr = sp.parse_expr(SympyWriter()(entry.expr)).subs(n, size).subs(i, agent + 1)
+    expr = expr.replace(lambda e: isinstance(e, sp.Sum | sp.Product), lambda e: e.doit(deep=False))
+    lists = {"w": [a / sum(A[:size]) for a in A], "p": [a / 4 for a in A]}
+    values = {item: lists.get(item.base.name, A)[item.indices[0] - 1] for item in expr.atoms(sp.Indexed)}
+    expr = (
+        expr.xreplace(values)
+        .subs("lam", LAM)
+        .replace(sp.Function("f"), lambda *args: args[-1] ** (args[0] + 1 if len(args) > 1 else 2))
+    )
+    return float(expr.replace(lambda e: isinstance(e, sp.Integral) and not e.free_symbols, _area))
+
+
+def _area(integral):
+    """An inner integral, which is a factor of the integrand, adds its variable."""
+    inner = integral.function.atoms(sp.Integral)
+    variables = [*integral.variables, *(variable for part in inner for variable in part.variables)]
+    integrand = sp.lambdify(variables, integral.function.xreplace({part: part.function for part in inner}), "numpy")
+    mass = np.prod(np.meshgrid(*[SMOOTH[1]] * len(variables)), axis=0)
+    return sp.Float(np.sum(mass * integrand(*np.meshgrid(*[SMOOTH[0]] * len(variables)))))
+
+
+def compare(text, f, sizes, rule, tolerance):
+    found = general_derivation(read_model(text))
+    assert found.check.holds
+    assert {entry.kind for entry in (*found.phi, *found.psi_raw, *found.psi)} == {"general"}
+    for size in sizes:
+        a = np.array(A[:size], float)
+        expected = by_definition(lambda x, a=a: f(x, a, a / a.sum()), size, rule)
+        for (entry,), column in zip((found.phi, found.psi_raw, found.psi), expected, strict=True):
+            assert [value(entry, size, agent) for agent in range(size)] == pytest.approx(column, abs=tolerance)
+
+
+def prod(x):
+    return np.prod(x, axis=-1)
+
+
+def powers(x):
+    return x ** np.arange(2, x.shape[-1] + 2)
+
+
+SEPARABLE = {
+    "prod(x[i]**alpha[i], i=1..n)": lambda x, a, w: prod(x**a),
+    "sum(w[i]*f[i](x[i]), i=1..n)" + SHARES: lambda x, a, w: powers(x) @ w,
+    "lam*sum(w[i]*x[i], i=1..n) + (1 - lam)*prod(x[i]**w[i], i=1..n)" + SHARES + ", 0 < lam < 1": (
+        lambda x, a, w: 0.3 * x @ w + 0.7 * prod(x**w)
+    ),
+    "prod((exp(k[i]*x[i]) - 1)/(exp(k[i]) - 1), i=1..n)": lambda x, a, w: prod(np.expm1(a * x) / np.expm1(a)),
+    "prod(f[i](x[i]), i=1..n)": lambda x, a, w: prod(powers(x)),
+    "prod(x[i], i=1..n)**(1/n)": lambda x, a, w: prod(x) ** (1 / len(a)),
+}
+COMBINED = {
+    "prod(x[i]**a[i], i=1..n)**(1/sum(a[j], j=1..n))": lambda x, a, w: prod(x**w),
+    "exp(sum(a[i]*x[i], i=1..n) - sum(a[i], i=1..n))": lambda x, a, w: np.exp((x - 1) @ a),
+    "log(prod(1 + a[i]*x[i], i=1..n))": lambda x, a, w: np.log(prod(1 + a * x)),
+    "sum(w[i]*x[i], i=1..n)**3" + SHARES: lambda x, a, w: (x @ w) ** 3,
+    "sum(sum(a[i]*x[i]*x[j]**2, j=1..n), i=1..n)": lambda x, a, w: x @ a * np.sum(x**2, axis=-1),
+    "sum(w[i]*x[i], i=1..n)*prod(x[i], i=1..n)" + SHARES: lambda x, a, w: x @ w * prod(x),
+    "sum(w[i]*x[i], i=1..n)*prod(x[i]**a[i], i=1..n)" + SHARES: lambda x, a, w: x @ w * prod(x**a),
+    "prod(x[i]**(i + 1), i=1..n)": lambda x, a, w: prod(powers(x)),
+}
+ORDERED = {
+    "min(x[i], i=1..n)": lambda x, a, w: x.min(-1),
+    "max(x[i]**lam, i=1..n)**10": lambda x, a, w: x.max(-1) ** 3,
+    "kth(2, [x[i]**2, i=1..n])": lambda x, a, w: np.sort(x)[..., 1] ** 2,
+    "1 - max((1 - x[i])**2, i=1..n)": lambda x, a, w: 1 - (1 - x.min(-1)) ** 2,
+    "median(x[i]**2, i=1..n)": lambda x, a, w: np.median(x**2, axis=-1),
+    "owa([w[i], i=1..n], [x[i]**2, i=1..n])" + SHARES: lambda x, a, w: np.sort(x**2)[..., ::-1] @ w,
+    "min(f(x[i]), i=1..n)": lambda x, a, w: x.min(-1) ** 2,
+    "min(x[i]**a[i], i=1..n)": lambda x, a, w: (x**a).min(-1),
+    "max(x[i]**a[i], i=1..n)": lambda x, a, w: (x**a).max(-1),
+}
+
+
+@pytest.mark.parametrize("text", SEPARABLE)
+def test_sums_and_products(text):
+    compare(text, SEPARABLE[text], (2, 3, 4), SMOOTH, 1e-7)
+
+
+def test_the_dual_of_a_product():
+    compare("1 - prod((1 - x[i])**a[i], i=1..n)", lambda x, a, w: 1 - prod((1 - x) ** a), (2, 3, 4), REFLECTED, 1e-7)
+
+
+@pytest.mark.parametrize("text", COMBINED)
+def test_combinations_beyond_the_sizes_that_are_checked(text):
+    compare(text, COMBINED[text], (4,), SMOOTH, 1e-6)
+
+
+@pytest.mark.parametrize("text", ORDERED)
+def test_order_functions(text):
+    compare(text, ORDERED[text], (4,), GRID, 3e-3)
+
+
+def test_no_division_by_a_mean_that_may_be_zero():
+    found = general_derivation(read_model("prod(x[i], i=1..n) where x[i] ~ bernoulli(p[i])"))
+    p = sp.IndexedBase("p")
+    point = {p[1]: 0, p[2]: Q(1, 2), p[3]: Q(1, 3)}
+    for entry, expected in ((found.psi_raw[0], Q(1, 6)), (found.psi[0], 1)):
+        assert entry.expr.subs(n, 3).subs(i, 1).doit().subs(point) == expected
+
+
+def test_the_power_product_evaluates_by_doit():
+    found = general_derivation(read_model("prod(x[i]**alpha[i], i=1..n)"))
+    formula = sp.parse_expr(SympyWriter()(found.phi[0].expr)).subs(n, 3).subs(i, 1).doit()
+    assert formula.subs({sp.IndexedBase("alpha")[k]: k for k in (1, 2, 3)}) == Q(35, 144)
+
+
+def test_no_integral_is_left_where_all_factors_are_alike():
+    found = general_derivation(read_model("prod(x[i], i=1..n)**(1/n)"))
+    assert (found.phi[0].expr, found.psi_raw[0].expr) == (1 / n, (n / (n + 1)) ** (n - 1))
+
+
+def test_an_exponent_that_may_be_zero_is_excluded():
+    found = general_derivation(read_model("prod(x[i]**a[i], i=1..n) where a[i] >= 0"))
+    assert sp.Ne(sp.IndexedBase("a")[i], 0) in found.assumptions
+    assert "a[i] = 0" in found.notes[0]
+
+
+def test_a_pole_at_a_small_size_is_excluded():
+    found = general_derivation(read_model("sum(w[i]*x[i], i=1..n)*prod(x[i], i=1..n)" + SHARES))
+    assert (n >= 2) in found.assumptions
+
+
+def test_a_note_gives_the_range():
+    assert "from 0 to n" in general_derivation(read_model("sum(x[i], i=1..n)")).notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sum(w[i]*x[i]**p, i=1..n)**(1/p)" + SHARES,
+        "x[1]*prod(x[i], i=2..n)",
+        "sum(x[i]*x[i + 1], i=1..n - 1)/(n - 1)",
+        "min(x[i], i=1..n)*prod(x[i], i=1..n)",
+        "wmedian([w[i], i=1..n], [x[i], i=1..n])",
+        "sum(sum(m[i, j]*x[i]*x[j], j=1..n), i=1..n)",
+    ],
+)
+def test_outside_the_rules_the_advice_is_to_fix_n(text):
+    with pytest.raises(UnableError, match="--set n="):
+        general_derivation(read_model(text))
+
+
+def test_a_model_that_is_not_monotone_is_refused_unless_forced():
+    model = read_model("sum(x[i], i=1..n) - 3*prod(x[i], i=1..n)/2")
+    with pytest.raises(DomainError, match="not monotone"):
+        general_derivation(model)
+    assert sp.simplify(general_derivation(model, force=True).phi[0].expr - (1 - Q(3, 2) / n)) == 0
+
+
+def test_a_wrong_rule_does_not_pass_the_check(monkeypatch):
+
+    right = general.solution
+    monkeypatch.setattr(general, "solution", lambda *given: replace(found := right(*given), phi=found.psi))
+    with pytest.raises(UnableError, match="fails its check"):
+        general_derivation(read_model("prod(x[i]**a[i], i=1..n)"))

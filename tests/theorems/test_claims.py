@@ -1,0 +1,135 @@
+"""Users' claims, from Python."""
+
+import pytest
+import sympy as sp
+
+import symimp
+
+POWERS = "x1**a*x2**b"
+GENERAL = "prod(x[i]**alpha[i], i=1..n)"
+COBB_DOUGLAS = "f(K, L) = K**alpha*L**(1 - alpha) where 0 < alpha < 1"
+NO_CLOSED_FORM = "x1*tanh(x2**2)/tanh(1)"
+
+
+def finding(model, claim, **options):
+    (found,) = symimp.verify(model=model, claim=claim, **options)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [
+        (POWERS, "psi1 = (a + 1)/(a + b + 2)"),
+        (POWERS, "psi_raw2 = 1/(a + 1)"),
+        (POWERS, r"\widetilde{\psi}_1(f) = \frac{1}{b + 1}"),
+        (POWERS, "φ₁ + phi[x2] = 1"),
+        (POWERS, "0 < phi[i] < 1"),
+        (COBB_DOUGLAS, "psi_K = (1 + alpha)/3 and 1/4 < phi[L] < 3/4"),
+        ("x1*x2**2*x3**3", "phi1 = 35/144"),
+        ("w1*x1 + w2*x2 where w2 = 1 - w1", "phi2 = w2"),
+        ("w1*x1 + w2*x2 + w3*x3 where w1 + w2 + w3 = 1", "psi[i] = w[i]"),
+        ("w*f1(x1) + (1 - w)*f2(x2)", "phi1 = w"),
+        (NO_CLOSED_FORM, "phi1 + phi2 = 1"),
+        (GENERAL, "psi[i] = (alpha[i] + 1)/(n + sum(alpha[j], j=1..n))"),
+        (GENERAL, "psi_raw[j] = (alpha[j] + 1)*prod(1/(1 + alpha[i]), i=1..n)"),
+        (GENERAL, "psi1/psi2 = (alpha1 + 1)/(alpha2 + 1)"),
+        (GENERAL, "0 < psi[i]"),
+        ("sum(w[i]*f[i](x[i]), i=1..n) where sum(w[i], i=1..n) = 1", "phi[i] = w[i]"),
+    ],
+)
+def test_proved(model, claim):
+    assert finding(model, claim).verdict == "proved"
+
+
+def test_an_inequality_follows_from_an_assumption():
+    assert finding(POWERS, "phi1 >= phi2", assume="a >= b").verdict == "proved"
+    at = finding(POWERS, "phi1 >= phi2").counterexample.at
+    assert at[sp.Symbol("a")] < at[sp.Symbol("b")]
+
+
+def test_a_counterexample_gives_both_sides():
+    example = finding(POWERS, "psi1 = a/(a + b)").counterexample
+    a, b = example.at.values()
+    assert (example.left, example.right) == ((a + 1) / (a + b + 2), a / (a + b))
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [
+        (POWERS + " where a >= b", "phi1 > phi2"),
+        (POWERS, "phi1 <= 0.99"),
+        (POWERS, "phi1 != phi2"),
+        (POWERS, "psi1 = (a + 1)/(a + b + 2) + 10**(-30)"),
+        ("x1**a*x2**(1 - a) where 0 <= a <= 1", "psi1 = (1 + a)/3"),
+        ("x1*x2**2*x3**3", "phi1 = 0.2431"),
+        ("f1(x1)*f2(x2)", "phi1 = 1/2"),
+        (NO_CLOSED_FORM, "phi1 = phi2"),
+        (GENERAL, "phi[i] = alpha[i]/sum(alpha[j], j=1..n)"),
+        (GENERAL, "sum(psi[j]*alpha[i], i=1..n) = sum(psi[i]*alpha[i], i=1..n)"),
+        ("min(x[i], i=1..n)", "phi[i] >= 1/10"),
+    ],
+)
+def test_refuted(model, claim):
+    found = finding(model, claim)
+    assert (found.verdict, found.erratum) == ("refuted", False)
+    assert str(found.counterexample) in found.detail
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [
+        (NO_CLOSED_FORM, "phi1 < phi2"),
+        (GENERAL, "sum(phi[i], i=1..n) = 1"),
+        ("sum(x[i]*x[i + 1], i=1..n - 1)/(n - 1)", "phi[1] = 1/(2*(n - 1))"),
+    ],
+)
+def test_numbers_and_small_sizes_only_check(model, claim):
+    assert finding(model, claim, agents=3).verdict == "checked"
+
+
+def test_a_claim_with_no_value_is_undecided():
+    assert finding(POWERS, "phi1 = sqrt(-1 - a)", timeout=1).verdict == "undecided"
+
+
+def test_set_values_reach_the_claim():
+    assert finding(POWERS, "psi1 = (a + 1)/(a + b + 2)", settings={"a": 1}).verdict == "proved"
+    claim = "psi[i] = (alpha[i] + 1)/(n + sum(alpha[j], j=1..n))"
+    assert finding(GENERAL, claim, settings={"alpha": [1, 2, 3]}).verdict == "proved"
+
+
+def test_a_sympy_model():
+    x, y, a = sp.symbols("x y a")
+    assert finding(x**a * y, "psi_x = (a + 1)/(a + 3)").verdict == "proved"
+
+
+def test_several_claims():
+    found = symimp.verify(model=POWERS, claim=["phi1 + phi2 = 1", "phi1 = 1/2"])
+    assert [found["claim-1"].verdict, found[1].verdict, found.verdict, bool(found)] == [
+        "proved",
+        "refuted",
+        "refuted",
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("model", "claim", "words"),
+    [
+        (POWERS, "phi3 = 1", "no agent 3"),
+        (POWERS, "phi = 1", "needs an agent"),
+        (POWERS, "phi1 = c", "not in the model"),
+        (POWERS, "phi1 = x1", "names the agent"),
+        (POWERS, "a = b", "names no measure"),
+        (POWERS, "phi1", "condition"),
+        (POWERS, "phi1 = 1 or phi2 = 1", "joined by"),
+        (POWERS, 3, "must be text"),
+        (POWERS, [], "--claim"),
+        (None, "phi1 = 1", "--model"),
+        (GENERAL, "phi[i] >= phi[j]", "one free index"),
+        (GENERAL, "phi[0] = 0", "numbered from 1"),
+        ("x1 - x2", "phi1 = 1", "not monotone"),
+    ],
+)
+def test_refusals(model, claim, words):
+    with pytest.raises(symimp.DomainError, match=words):
+        symimp.verify(model=model, claim=claim)
