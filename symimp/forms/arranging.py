@@ -12,10 +12,13 @@ from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 
 MOST_TERMS = 400
-MOST_COLLECTED_TERMS = 80
+MOST_COLLECTED_TERMS = 120
 MOST_LETTERS_TRIED = 6
+# The terms that may be written out in trying; after them, nothing further is nested.
+MOST_WORK = 1_200
 # A plain polynomial is easier to read than a nested one, which must therefore be this much shorter.
 NESTING_GAIN = 0.85
+SHARE_FAVOUR = 3.0
 
 
 class Arranger:
@@ -26,6 +29,7 @@ class Arranger:
         self.assumptions = assumptions
         self.sizes = sizes
         self._sums: dict[tuple[str, int], Expr] = {}
+        self._work = 0
         self._one = field.ring.constant(1)
 
     def best(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int = 2) -> Expr:
@@ -35,7 +39,8 @@ class Arranger:
         if len(top) > 1 and share is not None and not bottom.is_constant():
             up, down = self.field.fraction(share)
             options.insert(0, share + self.product(top * down - up * bottom, bottom * down, depth))
-        if depth and 1 < len(top) <= MOST_TERMS and not bottom.is_constant():
+        if depth and self._work < MOST_WORK and 1 < len(top) <= MOST_TERMS and not bottom.is_constant():
+            options += self._mixtures(top, bottom, share, depth - 1)
             options += self._sums_of_fractions(top, bottom, share, depth - 1)
         return min(options, key=lambda option: self.sizes(option) - favour(option, share))
 
@@ -66,17 +71,22 @@ class Arranger:
         if len(factor) > MOST_TERMS:
             raise TooLarge
         expr = self._sum(factor, 0)
-        is_simple = len(factor) <= 4 or factor.total_degree() == 1 or expr.is_number
+        is_simple = expr.is_number or (
+            len(factor) <= 4 and all(t.as_coeff_Mul()[1].is_Atom for t in Add.make_args(expr))
+        )
         sign = self.assumptions.sign(expr) if is_simple else self.assumptions.quick_sign(expr)
         return 1 if sign in Sign.NONNEGATIVE else -1 if sign in Sign.NONPOSITIVE else None
 
     def _sum(self, polynomial: Polynomial, depth: int) -> Expr:
         key = (str(polynomial), depth)
         if key not in self._sums:
-            if depth and 2 < len(polynomial) <= MOST_COLLECTED_TERMS:
+            self._work += len(polynomial)
+            if depth and self._work < MOST_WORK and 2 < len(polynomial) <= MOST_COLLECTED_TERMS:
                 plain = self._sum(polynomial, 0)
                 nested = min(self._nested_sums(polynomial, depth - 1), key=self.sizes, default=plain)
-                self._sums[key] = nested if self.sizes(nested) < NESTING_GAIN * self.sizes(plain) else plain
+                mixed = min(self._mixtures(polynomial, self._one, None, depth - 1), key=self.sizes, default=plain)
+                options = {plain: 1.0, nested: 1 / NESTING_GAIN, mixed: 1.0}
+                self._sums[key] = min(options, key=lambda option: options[option] * self.sizes(option))
             else:
                 terms = self.field.terms(polynomial)
                 self._sums[key] = self._joined([ratio * self._monomial(term) for ratio, term in terms])
@@ -97,34 +107,45 @@ class Arranger:
         for letter in _unpaired(polynomial, self._letters(polynomial))[: MOST_LETTERS_TRIED if depth else 1]:
             yield self._collected(polynomial, self._one, [letter], None, depth)
 
-    def _sums_of_fractions(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
-        """Collected by a mixing weight, by the functions such as logarithms, or by the letters that enter linearly."""
-        free = [letter for letter in self._letters(top) if not bottom.degrees()[letter]]
-        linear = [letter for letter in free if top.degrees()[letter] == 1 and self.field.kernels[letter].is_Symbol]
-        for letter in linear[:MOST_LETTERS_TRIED] if len(top) <= MOST_COLLECTED_TERMS else ():
+    def _mixtures(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
+        """λ·a + (1 − λ)·b, for each weight λ that enters linearly."""
+        for letter in (
+            self._linear_letters(top, bottom)[:MOST_LETTERS_TRIED] if len(top) <= MOST_COLLECTED_TERMS else ()
+        ):
             weight = self.field.kernels[letter]
             if self.assumptions.quick_sign(1 - weight) in Sign.NONNEGATIVE:
                 high, low = (self.best(top.subs({letter: end}), bottom, share, depth) for end in (1, 0))
                 yield weight * high + (1 - weight) * low
+
+    def _sums_of_fractions(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
+        """Collected by the functions, such as logarithms, or by the letters that enter linearly."""
+        free = [letter for letter in self._letters(top) if not bottom.degrees()[letter]]
         functions = [letter for letter in free if not self.field.kernels[letter].is_Symbol]
-        for letters in (functions, linear):
+        for letters in (functions, self._linear_letters(top, bottom)):
             if letters and (bottom != 1 or len(letters) < len(free)):
                 yield self._collected(top, bottom, letters, share, depth)
+
+    def _linear_letters(self, top: Polynomial, bottom: Polynomial) -> list[int]:
+        above, below = top.degrees(), bottom.degrees()
+        return [k for k in self._letters(top) if above[k] == 1 and not below[k] and self.field.kernels[k].is_Symbol]
 
     def _collected(
         self, top: Polynomial, bottom: Polynomial, letters: list[int], share: Expr | None, depth: int
     ) -> Expr:
+        """A term for each product of these letters; products with the same coefficient share it."""
         groups: dict[tuple[int, ...], dict[tuple[int, ...], object]] = defaultdict(dict)
         for powers, value in top.terms():
             groups[tuple(powers[letter] for letter in letters)][powers] = value
-        parts = [self.field.ring.from_dict(group) for group in groups.values()]
+        parts: dict[str, Polynomial] = {}
+        for powers, group in groups.items():
+            part = self.field.ring.from_dict(group)
+            coefficient = part.subs(dict.fromkeys(letters, 1))
+            key = str(coefficient / coefficient.leading_coefficient()) if any(powers) else ""
+            parts[key] = parts.get(key, 0) + part
         if len(parts) == 1:
-            return self.product(top, bottom, depth)
+            return self.product(top, bottom, 0)
         return self._joined(
-            [
-                self.product(part, bottom, depth) if any(powers) else self.best(part, bottom, share, depth)
-                for powers, part in zip(groups, parts, strict=True)
-            ]
+            [self.product(p, bottom, depth) if key else self.best(p, bottom, share, depth) for key, p in parts.items()]
         )
 
     def _letters(self, polynomial: Polynomial) -> list[int]:
@@ -134,8 +155,11 @@ class Arranger:
 
 
 def favour(expr: Expr, share: Expr | None) -> float:
-    """How many letters longer a form may be for showing how an agent departs from the equal share."""
-    return 2.5 if expr.is_Add and len(expr.args) == 2 and share in expr.args else 0.0
+    """How many letters longer a form, or a mixture of it, may be for showing how an agent departs from the share."""
+    if not expr.is_Add or len(expr.args) > 2 or expr.is_number:
+        return 0.0
+    sums = (expr, *(factor for term in expr.args for factor in Mul.make_args(term) if factor.is_Add))
+    return SHARE_FAVOUR if any(len(part.args) == 2 and share in part.args for part in sums) else 0.0
 
 
 def _in_lowest_terms(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:

@@ -16,10 +16,10 @@ from symimp.forms.subscripts import Namer, labels_in
 from symimp.forms.symmetry import Symmetry
 
 # In letters: what a name must save, how long a formula may be without names, and the smallest part to get one.
-PRICE = 5
+PRICE, GLANCE, PATTERN, CROWDING = 4, 3.2, 2.5, 1.5
 SHORT_ENOUGH = 20
 SMALLEST, SMALLEST_NUMBER = 4, 12
-MOST_NAMES = 10
+MOST_NAMES = 6
 MOST_LETTERED_INTEGRALS = 3
 PRODUCT_NAMES = ("Λ", "Ω", "Θ")
 OTHER_NAMES = ("κ", "ρ", "σ", "τ", "η", "ξ", "ν", "χ", "ω", "θ")
@@ -121,10 +121,14 @@ class Abbreviator:
             return PRICE + length
         if isinstance(shape, sp.Piecewise):
             return 0 if shape in formulas else length
-        is_whole = any(part in formulas for part in found)
-        if is_whole or max(map(self._sizes, formulas)) < SHORT_ENOUGH:
+        if max(map(self._sizes, formulas)) < SHORT_ENOUGH:
             return 0
-        return (len(found) - 1) * (length - 2.5) - PRICE
+        uses = sum(part not in formulas for part in found)
+        # One definition for a whole family also shows its pattern, while each further name is harder to keep in mind.
+        pattern = PATTERN * min(2, len(set(found)) - 1)
+        return (
+            (uses - 1) * (length - GLANCE) - PRICE + pattern - CROWDING * sum(p.kind == "part" for p in self.parts) ** 2
+        )
 
     def _member(self, part: Expr) -> _Member | None:
         if part not in self._members:
@@ -167,9 +171,10 @@ class Abbreviator:
             )
             return self._namer.fresh(PRODUCT_NAMES + OTHER_NAMES if is_product else OTHER_NAMES)
         # qᵢ and qᵢⱼ can share their letter.
-        stem = next((s for s, used in self._stems.items() if indices not in used), None) or self._namer.fresh(
-            FAMILY_NAMES
-        )
+        is_alike = not any(shape.has(IndexedBase(stem)) for stem in self._stems) and len(self._stems) == 1
+        stem = next(
+            (s for s, used in self._stems.items() if is_alike and indices not in used), None
+        ) or self._namer.fresh(FAMILY_NAMES)
         self._stems.setdefault(stem, set()).add(indices)
         return stem
 
@@ -190,5 +195,19 @@ def _replaced(formulas: Tuple, names: dict[Expr, Expr]) -> Tuple:
 
 
 def in_order_of_use(parts: Sequence[Part]) -> list[Part]:
-    """Aliases and means first, as all other parts may use them; then as they were named."""
-    return sorted(parts, key=lambda part: ("alias", "mean", "integral", "part").index(part.kind))
+    """Each part after those that it uses, and qᵢ before qᵢⱼ."""
+    depths: dict[Basic, int] = {}
+    for part in parts:
+        used = (depth for name, depth in depths.items() if part.value.has(name))
+        stem = part.name.base if part.name.is_Indexed else part.name
+        depths[stem] = max(depths.get(stem, 0), 1 + max(used, default=0))
+
+    def key(part: Part) -> tuple[int, int, int]:
+        kind = ("alias", "mean", "integral", "part").index(part.kind)
+        return (
+            (kind, depths[part.name.base], len(part.name.indices))
+            if part.name.is_Indexed
+            else (kind, depths[part.name], 0)
+        )
+
+    return sorted(parts, key=key)

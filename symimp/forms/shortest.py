@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from math import inf
 
 import sympy as sp
 from sympy import Add, Basic, Dummy, Expr, Mul, Piecewise, S, Symbol
@@ -23,6 +24,7 @@ LARGEST = 2_500
 MOST_SYMBOLS = 40
 MOST_SYMBOLS_IN_A_RELATION = 16
 MOST_ELIMINATIONS = 7
+MOST_VARIANTS = 2
 MOST_SEPARATE_TERMS = 200
 
 
@@ -65,7 +67,6 @@ class _Shortener:
         if expr.is_Atom or self._settle.sizes(expr) > LARGEST or len(expr.atoms(Symbol)) > MOST_SYMBOLS:
             return expr
         share = self._share if self._share is not None and self._settle.sizes(self._share) < 30 else None
-        share = None if expr.is_number else share
         symbols = symbols_by_role(expr)
         relations = self._relations_on(symbols)
         related = {symbol for item in (*relations, share or S.Zero) for symbol in item.free_symbols}
@@ -120,7 +121,7 @@ class _Search:
         held = self._held_parts(expr)
         expr = self._with_short_arguments(renamed(expr, held))
         options = [*self._as_one_fraction(expr, self._share), self._in_parts(expr, 2)]
-        for variant in self._variants(expr):
+        for variant in sorted(self._variants(expr), key=_term_count)[:MOST_VARIANTS]:
             options += self._as_one_fraction(variant, self._share)
         released = {blank: part for part, blank in held.items()}
         restored = [renamed(self._settle(option), released) for option in options]
@@ -188,7 +189,7 @@ class _Search:
         return Add(*(self._part(group, depth - 1) for group in groups))
 
     def _part(self, expr: Expr, depth: int) -> Expr:
-        if self._sizes(expr) <= 3:
+        if self._sizes(expr) <= 3 or all(f.as_base_exp()[0].is_Atom for f in Mul.make_args(expr)):
             return expr
         options = [*self._as_one_fraction(expr, None, 1), self._in_parts(expr, depth) if depth > 0 else expr]
         return min(options, key=self._sizes)
@@ -206,6 +207,13 @@ class _Search:
                 if slope.is_Rational and slope != 0 and len(variants) < MOST_ELIMINATIONS:
                     variants.append(renamed(reduced, {other: other + (symbol - value) / slope}))
         yield from (v for v in dict.fromkeys(variants) if v != expr and not v.has(S.NaN, S.ComplexInfinity))
+
+
+def _term_count(expr: Expr) -> float:
+    try:
+        return sum(map(len, Field([expr]).fraction(expr)))
+    except TooLarge:
+        return inf
 
 
 def _is_elementary_sum(expr: Basic) -> bool:

@@ -119,7 +119,7 @@ def _fewest_logs(terms: list[tuple[Expr, Expr]]) -> list[Expr]:
     alike = defaultdict(list)
     for ratio, argument in terms:
         alike[abs(ratio)].append((sp.sign(ratio), argument))
-    sides = {ratio: max(side for side, _ in group) for ratio, group in alike.items()}
+    sides = {ratio: max(group, key=lambda pair: sp.default_sort_key(pair[1]))[0] for ratio, group in alike.items()}
     return [sides[r] * r * sp.log(Mul(*(a ** (side * sides[r]) for side, a in group))) for r, group in alike.items()]
 
 

@@ -24,12 +24,12 @@ def spliced(left: str, right: str) -> str:
     return f"{left} {right}" if right[:1].isalpha() and re.search(r"\\[a-zA-Z]+$", left[-30:]) else left + right
 
 
-def fenced(source: str, opening: str = "(", closing: str = ")") -> str:
+def fenced(source: str, opening: str = "(", closing: str = ")", inline: bool = False) -> str:
     """In brackets that are as tall as what they hold, and taller than the brackets inside."""
     if r"\begin" in source and width(source) < LINE - 80:
         return rf"\left{opening}{source}\right{closing}"
     has_brackets = opening in source and any(atom.head == opening for atom in atoms(source[:2000]))
-    size = r"\bigg" if is_tall(source) else r"\big" if has_brackets else ""
+    size = r"\bigg" if is_tall(source) and not inline else r"\big" if has_brackets or is_tall(source) else ""
     return rf"{size}l{opening}{source}{size}r{closing}" if size else opening + source + closing
 
 
@@ -87,7 +87,10 @@ def _narrowed(source: str, room: float) -> Iterator[Atom]:
         elif atom.head == r"\frac":
             top, bottom = atom.arguments
             if width(bottom) <= room / 2:
-                yield from _narrowed(rf"\frac{{1}}{{{bottom}}}" + _as_factor(top), room)
+                factor = _as_factor(top)
+                number = re.match(r"\\cdot (\d{1,9})(?=\(|\\big)", factor)
+                above, factor = (number[1], factor[number.end() :]) if number else ("1", factor)
+                yield from _narrowed(rf"\frac{{{above}}}{{{bottom}}}{factor}", room)
             else:
                 yield from _narrowed(
                     _as_factor(top).removeprefix(r"\cdot ")

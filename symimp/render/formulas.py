@@ -47,8 +47,10 @@ class Formulas:
         by_agent = [equation for equations in table for equation in equations]
         if columns and not more and self._page.fits_in_columns(by_agent, columns):
             self._page.display(by_agent, columns=columns)
+        elif columns:
+            self._page.display([*chain(*zip(*table, strict=True)), *more], columns=0 if more else len(rows))
         else:
-            self._page.display([*(chain(*zip(*table, strict=True)) if columns else by_agent), *more])
+            self._page.display([*by_agent, *more])
 
     def _equations(self, row: Row, sequel: Sequel | None, in_index: bool = False) -> list[Equation]:
         """Measures with the same formula share an equation."""
@@ -102,6 +104,8 @@ class Formulas:
     def _free_letters(self, expr: Basic) -> set[Symbol]:
         if isinstance(expr, Series):
             return self._free_letters(expr.term) - set(expr.indices)
+        if isinstance(expr, sp.Sum):
+            return self._free_letters(expr.function) - set(expr.variables)
         return (
             {expr} & set(self._outline.letters) if expr.is_Symbol else set().union(*map(self._free_letters, expr.args))
         )
@@ -129,13 +133,22 @@ class Formulas:
         return stated
 
     def _define(self, parts: list[Part], opening: str, where: str) -> None:
+        """Short definitions in the sentence, as long as they come first, and the others in a display."""
         page = self._page
-        equations = [Equation(page.writer(part.name), page.writer(part.value)) for part in parts]
+        shown = [Equation(page.writer(part.name), page.writer(part.value)) for part in parts]
         inline = [page.inline.chain(page.inline(part.name), "==", page.inline(part.value)) for part in parts]
-        is_short = all(page.fits_inline(e.right) for e in equations) and all(map(page.fits_inline, inline))
+        is_short = [
+            page.fits_inline(text, 0.6) and page.fits_inline(e.right) for text, e in zip(inline, shown, strict=True)
+        ]
+        count = (
+            len(parts) if all(is_short) and len(parts) <= MOST_INLINE_PARTS else sum(p.kind == "alias" for p in parts)
+        )
+        count = 0 if parts[0].kind == "integral" else count
         page.say(opening.removesuffix("s") if len(parts) == 1 and not parts[0].name.is_Indexed else opening)
-        if is_short and len(parts) <= MOST_INLINE_PARTS and opening == "Put":
-            page.say(joined(list(map(page.math, inline))) + ("," if where else "."))
+        end, said = "," if where else ".", list(map(page.unbroken, inline[:count]))
+        if count == len(parts):
+            page.say(joined(said) + end)
         else:
-            page.display(equations, "," if where else ".")
+            page.say(", ".join(said), "and" if said else "")
+            page.display(shown[count:], end, next((k for k in (3, 2) if page.fits_in_columns(shown[count:], k)), 0))
         page.say(where)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from symimp.render.escaping import latex_text
 
-_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega"
+_SMALL = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu"
+_SMALL += " nu xi pi rho sigma tau upsilon phi chi psi omega"
 _VARIANTS = "varepsilon vartheta varrho varsigma varphi varpi varkappa ell"
 _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = frozenset(f"{_SMALL} {_VARIANTS} {_CAPITAL}".split())

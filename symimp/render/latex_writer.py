@@ -68,13 +68,13 @@ class LatexWriter(Writer):
         return isinstance(expr, sp.Max | Maximum) and len(expr.args) == 2 and S.Zero in expr.args
 
     def bracketed(self, text: str) -> str:
-        return fenced(text)
+        return fenced(text, inline=self.style == "inline")
 
     def set_of(self, text: str) -> str:
-        return fenced(text, r"\{", r"\}")
+        return fenced(text, r"\{", r"\}", self.style == "inline")
 
     def call(self, name: str, *args: str) -> Written:
-        return Written(name + fenced(",".join(args)), Binding.POWER)
+        return Written(name + self.bracketed(",".join(args)), Binding.POWER)
 
     def times(self, factors: Sequence[Written]) -> Written:
         if len(factors) == 1:
@@ -193,7 +193,7 @@ class LatexWriter(Writer):
 
     def _write_MinMaxBase(self, expr: Expr) -> Written:
         if self.is_hinge(expr):
-            return Written(fenced(self(next(arg for arg in expr.args if arg != 0))) + "_+")
+            return Written(self.bracketed(self(next(arg for arg in expr.args if arg != 0))) + "_+")
         name = r"\max" if expr.func.__name__.startswith("Max") else r"\min"
         if isinstance(expr.args[0], Family):
             index, first, last = expr.args[0].limits

@@ -11,9 +11,11 @@ from sympy import Basic, Expr, Mul
 
 from symimp.algebra.elementary import Elementary
 from symimp.algebra.names import natural_key
+from symimp.forms.renaming import renamed
 from symimp.forms.series import ElementaryOver, ProductOver, Series, SumOver
 
 MOST_COMPARED = 6
+MOST_CONTRASTED = 40
 LARGEST_GROWTH = 50
 MOST_TERMS_WITH_A_CONSTANT = 4
 BIG_OPERATORS = (Series, sp.Sum, sp.Product, sp.Integral)
@@ -168,9 +170,12 @@ def over_shared_denominators(terms: list[Term]) -> list[Term]:
     if content(terms) != 1 and not (has_constant and len(terms) > MOST_TERMS_WITH_A_CONSTANT):
         return [_bracketed(terms)]
     alike: dict[object, list[Term]] = defaultdict(list)
+    contrasts = _contrasts(terms)
     for place, term in enumerate(terms):
         key: object = place
-        if term.factors and term.ratio.denominator > 1 and not any(map(is_below, term.factors)):
+        if term in contrasts:
+            key = contrasts[term]
+        elif term.factors and term.ratio.denominator > 1 and not any(map(is_below, term.factors)):
             key = ("over", term.ratio.denominator)
         elif has_constant and len(term.factors) == 1 and term.factors[0].is_Indexed and abs(term.ratio) > 1:
             key = ("times", term.ratio)
@@ -179,9 +184,23 @@ def over_shared_denominators(terms: list[Term]) -> list[Term]:
     return [t for g in groups for t in ([_bracketed(g)] if len(g) > (1 if g[0].ratio.denominator > 1 else 2) else g)]
 
 
+def _contrasts(terms: list[Term]) -> dict[Term, Expr]:
+    """The terms that set one agent against the others, as in 2qᵢ − qⱼ − qₖ, each with what they have in common."""
+    families = defaultdict(list)
+    for term in terms if len(terms) < MOST_CONTRASTED else ():
+        if len(term.factors) == 1 and term.ratio.denominator > 1 and not is_below(term.factors[0]):
+            blanks = {item: item.base[len(item.indices)] for item in term.factors[0].atoms(sp.Indexed)}
+            families[renamed(term.factors[0], blanks)].append(term)
+    balanced = (item for item in families.items() if not sum(term.ratio for term in item[1]))
+    return {term: shape for shape, family in balanced for term in family}
+
+
 def _bracketed(terms: list[Term]) -> Term:
     scale = Fraction(gcd(*(t.ratio.numerator for t in terms)), lcm(*(t.ratio.denominator for t in terms)))
     lead = next((place for place, term in enumerate(terms) if term.ratio > 0), None)
+    if len(terms) > 2 and not sum(term.ratio for term in terms):
+        lead = max(range(len(terms)), key=lambda place: abs(terms[place].ratio))
+        scale *= 1 if terms[lead].ratio > 0 else -1
     if lead is None:
         return Term(-scale, (), scaled(terms, -scale))
     return Term(scale, (), scaled([terms[lead], *terms[:lead], *terms[lead + 1 :]], scale))

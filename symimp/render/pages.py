@@ -83,6 +83,14 @@ class Page:
     def math(self, source: str) -> str:
         raise NotImplementedError
 
+    def unbroken(self, source: str) -> str:
+        """Like `math`, for a formula that no line may end in."""
+        return self.math(source)
+
+    def extent(self, source: str) -> float:
+        """The share of a line that a displayed formula takes."""
+        raise NotImplementedError
+
     def number(self, text: str) -> str:
         """A decimal such as 1.5e-7, in this notation."""
         return text
@@ -94,7 +102,7 @@ class Page:
         """A list for a sentence, in which a line can end after any name that is not part of a run."""
         return ", ".join(self.math(self.inline.listed(run)) for run in runs(symbols))
 
-    def fits_inline(self, source: str) -> bool:
+    def fits_inline(self, source: str, share: float = 1.0) -> bool:
         raise NotImplementedError
 
     def fits(self, *equations: Equation) -> bool:
@@ -145,11 +153,14 @@ class TextPage(Page):
         self.writer = self.inline = TextWriter(agents)
         self._columns = columns
 
+    def extent(self, source: str) -> float:
+        return len(source) / self._columns
+
     def math(self, source: str) -> str:
         return source.replace(" ", GLUE) if len(source) < self._columns // 2 else source
 
-    def fits_inline(self, source: str) -> bool:
-        return len(source) <= 64
+    def fits_inline(self, source: str, share: float = 1.0) -> bool:
+        return len(source) <= 64 * share
 
     def fits(self, *equations: Equation) -> bool:
         return sum(display_width(self._source(equation)) + 4 for equation in equations) <= self._columns
@@ -201,6 +212,9 @@ class _TypesetPage(Page):
     def math(self, source: str) -> str:
         return f"${source}$"
 
+    def extent(self, source: str) -> float:
+        return width(source) / LINE if len(source) < 4000 else len(source) / 100
+
     def number(self, text: str) -> str:
         digits, _, exponent = text.partition("e")
         return rf"{digits}\cdot10^{{{exponent}}}" if exponent else text
@@ -208,9 +222,9 @@ class _TypesetPage(Page):
     def grouped_digits(self, number: int) -> str:
         return f"{number:,}".replace(",", r"\,") if 9_999 < abs(number) < 10**30 else self.inline(number)
 
-    def fits_inline(self, source: str) -> bool:
+    def fits_inline(self, source: str, share: float = 1.0) -> bool:
         is_flat = not any(mark in source for mark in (r"\frac", r"\begin"))
-        return is_flat and len(source) < 2000 and width(source, TEXT) <= WIDEST_INLINE
+        return is_flat and len(source) < 2000 and width(source, TEXT) <= WIDEST_INLINE * share
 
     def fits(self, *equations: Equation) -> bool:
         source = r",\qquad ".join(map(self._source, equations))
@@ -219,7 +233,7 @@ class _TypesetPage(Page):
     def _rows(self, equations: Sequence[Equation], end: str, columns: int) -> list[str]:
         """The lines of a display; with more than one, & marks where they align."""
         marks = [","] * (len(equations) - 1) + [end]
-        ended = [e._replace(right=e.right + mark) for e, mark in zip(equations, marks, strict=True)]
+        ended = [e._replace(right=_ended(e.right, mark)) for e, mark in zip(equations, marks, strict=True)]
         if self.fits(*ended):
             return ["\\qquad\n  ".join(map(self._source, ended))]
         if columns > 1 and self.fits_in_columns(ended, columns):
@@ -240,6 +254,11 @@ class _TypesetPage(Page):
         return sum(needed + 14 + 10 for needed in widest) - 10 <= LINE
 
 
+def _ended(source: str, mark: str) -> str:
+    body = source.removesuffix(r"\end{cases}")
+    return body + mark + source[len(body) :]
+
+
 def _continued(line: str) -> str:
     if line.startswith(("=", r"\approx")):
         return f"&{line}"
@@ -249,8 +268,13 @@ def _continued(line: str) -> str:
 class LatexPage(_TypesetPage):
     """Needs amsmath, amssymb and booktabs; a long table also longtable, and one with long names array."""
 
+    _is_tight = False
+
     def words(self, text: str) -> str:
         return latex_text(text)
+
+    def unbroken(self, source: str) -> str:
+        return self.math(f"{{{source}}}" if re.search(r"\(.*[-+]", source) else source)
 
     def new_paragraph(self, title: str = "") -> None:
         self.end_paragraph()
@@ -289,6 +313,7 @@ class LatexPage(_TypesetPage):
                 r"\centering",
                 caption,
                 rf"\label{{tab:{table.label}}}",
+                r"\smallskip",
                 *body,
                 r"\end{table}",
             ]
@@ -303,10 +328,15 @@ class LatexPage(_TypesetPage):
         self._blocks += [f"% {line}" for line in textwrap.wrap(plain.encode("ascii", "replace").decode(), SOURCE_WIDTH)]
 
     def _paragraph(self, text: str) -> str:
+        self._is_tight = self._is_tight or (
+            "$" in text and cell_width(text) > LINE - 15 and not text.startswith(r"\caption")
+        )
         return textwrap.fill(text, SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
     def _joined(self, blocks: list[str]) -> str:
-        return re.sub(r"\n{3,}", "\n\n", "\n".join(blocks)).strip()
+        body = re.sub(r"\n{3,}", "\n\n", "\n".join(blocks)).strip()
+        # Formulas leave few places to end a line, and TeX would rather let one stick out than space it loosely.
+        return f"\\begin{{sloppypar}}\n{body}\n\\end{{sloppypar}}" if self._is_tight else body
 
 
 def cell_width(cell: str) -> float:

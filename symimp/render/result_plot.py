@@ -88,7 +88,7 @@ def swept(derivation: Derivation, sweep: Sweep) -> tuple[list[float], dict[tuple
     rows = list(map(values_at, points))
     if all(row[0] is nan for row in rows):
         raise DomainError(
-            f"The assumptions allow no value of {sweep.parameter} from {sweep.low} to {sweep.high} at which the measures can be evaluated."
+            f"There is nothing to show: the assumptions exclude {sweep.parameter} from {sweep.low} to {sweep.high}."
         )
     return list(map(float, points)), dict(zip(exprs, map(list, zip(*rows, strict=True)), strict=True))
 

@@ -28,7 +28,8 @@ from symimp.render.pages import Equation, joined
 from symimp.render.relations import compact_relations
 
 LONGEST_HEAD = 48
-LONG_FUNCTION = 28
+FEWEST_FOLDED = 5
+LONG_FUNCTION = 0.75  # of a line
 FOLDING_GAIN = 0.85
 MOST_TYPED_WEIGHTS = 12
 MOST_INLINE_RELATIONS = 5
@@ -64,8 +65,9 @@ class Statement:
         tags = self._tags()
         notation.explain_hinges(model.function)
         conditions = self._conditions(assumptions)
-        inside = self._function("" if conditions else ".")
-        self._state(conditions)
+        has_with = isinstance(model.function, OWA | WeightedMedian) and notation.is_typeset
+        inside = self._function("." if not conditions else "," if has_with else "")
+        self._state(conditions, "where" if has_with else "with")
         notation.explain(*inside)
         describe_set_functions(notation, tags)
         self._unknown_functions()
@@ -100,8 +102,9 @@ class Statement:
         """Says what f is, and returns the formulas that this took."""
         page, function, head = self._page, self._model.function, self._head()
         if tabled_weights(self._model):
+            name = page.math(self._notation.function_name)
             page.say(
-                f"Let {page.math(self._notation.function_name)} be the weighted median of {len(function.inputs):,} inputs{end}"
+                f"Let {name} be the weighted median of {len(function.inputs):,} inputs, with the weights below{end}"
             )
             return ()
         if self._notation.is_typeset and (words := self._in_words(function)):
@@ -142,21 +145,21 @@ class Statement:
 
     def _folded(self, expr: Basic) -> Basic:
         """With Σ and Π, where there are many agents or the formula is long."""
-        numbers, outliner = self._notation.numbers, self._notation.outliner
+        page, numbers, outliner = self._page, self._notation.numbers, self._notation.outliner
         if isinstance(outliner, GeneralOutliner):
             return outliner.in_series(expr)
         if not numbers or len(numbers) < 3 or numbers[-1] - numbers[0] != len(numbers) - 1:
             return expr
-        if len(numbers) < 5 and (size(expr) < LONG_FUNCTION or not self._notation.is_typeset):
+        if expr.is_Relational and all(side.is_Atom for side in expr.args):
             return expr
-        indexed = renamed(expr, self._indexed)
-        folded = Folder(numbers, self._letters[1:] if len(numbers) > 4 else self._letters)(indexed)
-        return (
-            folded
-            if size(folded) < FOLDING_GAIN * size(expr)
-            or (len(numbers) > 3 and folded.is_Relational and folded != indexed)
-            else expr
+        is_many = len(numbers) >= FEWEST_FOLDED
+        if not is_many and page.extent(page.writer(expr)) < LONG_FUNCTION:
+            return expr
+        folded = Folder(numbers, self._letters[1:] if is_many else self._letters)(renamed(expr, self._indexed))
+        is_shorter = size(folded) < size(expr) / 2 or page.extent(page.inline(folded)) < FOLDING_GAIN * page.extent(
+            page.inline(expr)
         )
+        return folded if is_shorter else expr
 
     def _conditions(self, assumptions: Sequence[Basic]) -> list[str]:
         """Each in the page's notation, and marked as mathematics only where words go with it."""
@@ -190,15 +193,14 @@ class Statement:
                 orbits[min(shapes, key=sp.default_sort_key), members].add(relation)
         whole = {r: shape for (shape, members), found in orbits.items() if len(found) == members > 1 for r in found}
         if used := sorted(labels_in(Tuple(*whole.values())), key=natural_key):
-            self._scope = f" for all {'distinct ' * (len(used) > 1)}{self._page.math(self._page.inline.comma.join(map(self._page.inline, used)))}"
+            letters = self._page.math(self._page.inline.comma.join(map(self._page.inline, used)))
+            self._scope = f" for all distinct {letters}" if len(used) > 1 else f" for all {letters}"
         return list(dict.fromkeys(whole.get(relation, relation) for relation in relations))
 
-    def _state(self, conditions: list[str]) -> None:
+    def _state(self, conditions: list[str], opening: str) -> None:
         page = self._page
         if not conditions:
             return
-        has_weights = isinstance(self._model.function, OWA | WeightedMedian) and self._notation.is_typeset
-        opening = "and" if has_weights else "with"
         if len(conditions) <= MOST_INLINE_RELATIONS and all(map(page.fits_inline, conditions)):
             page.say(f"{opening} {joined(list(map(page.math, conditions)))}{self._scope}.")
             return

@@ -137,9 +137,8 @@ class Writer:
         return Written("-" + self._summand(term), Binding.SUM) if term.ratio < 0 else self._unsigned(term)
 
     def _unsigned(self, term: Term) -> Written:
-        if root := self._under_one_root(term):
-            return root
-        ratio = abs(term.ratio)
+        term = self._with_numbers_under_a_root(term._replace(ratio=abs(term.ratio)))
+        ratio = term.ratio
         above = [self._sum(term.bracket)] if term.bracket else []
         below: list[Written] = []
         sums = [base for factor in term.factors if (base := factor.base if is_below(factor) else factor).is_Add]
@@ -156,20 +155,21 @@ class Writer:
                 side.append(self.written(base))
         return self.quotient(ratio, above, below)
 
-    def _under_one_root(self, term: Term) -> Written | None:
+    def _with_numbers_under_a_root(self, term: Term) -> Term:
         """SymPy takes the numbers out of (x/2)**(1/3), and this puts them back."""
-        roots = [factor for factor in term.factors if factor.is_Pow and factor.exp.is_Rational and factor.exp.q > 1]
-        if len(roots) < 2 or len(roots) < len(term.factors):
-            return None
-        varying = [root for root in roots if not (root.base.is_number and root.base.is_positive)]
-        if len(varying) != 1 or varying[0].exp.p != 1 or varying[0].exp.q > HIGHEST_JOINED_ROOT:
-            return None
-        base, exponent = varying[0].args
-        number = sp.Mul(
-            sp.Rational(abs(term.ratio)) ** exponent.q,
-            *(r.base ** (r.exp * exponent.q) for r in roots if r is not varying[0]),
+        roots = [f for f in term.factors if f.is_Pow and f.exp.is_Rational and 1 < f.exp.q <= HIGHEST_JOINED_ROOT]
+        numbers = [root for root in roots if root.base.is_number and root.base.is_positive]
+        hosts = [root for root in self.ordering.factors(roots) if not root.is_number and root.exp.p == 1]
+        if not numbers or not hosts:
+            return term
+        base, exponent = hosts[-1].args
+        inner = sp.Mul(
+            sp.Rational(term.ratio) ** exponent.q, *(root.base ** (root.exp * exponent.q) for root in numbers)
         )
-        return self.power(number * base, exponent) if all(p.exp.is_Integer for p in number.atoms(sp.Pow)) else None
+        if not all(power.exp.is_Integer for power in inner.atoms(sp.Pow)):
+            return term
+        others = (factor for factor in term.factors if factor not in (*numbers, hosts[-1]))
+        return Term(Fraction(1), (*others, sp.Pow(inner * base, exponent, evaluate=False)))
 
     def quotient(self, ratio: Fraction, above: list[Written], below: list[Written]) -> Written:
         top = self.times(above if above and ratio.numerator == 1 else [Written(whole_number(ratio.numerator)), *above])
