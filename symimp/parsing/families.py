@@ -36,6 +36,9 @@ def reduction(function: str, term: Node, nest: Sequence[Limits]) -> Node:
 
 def limits_of(node: Node) -> Limits | None:
     """The limits that i=1..n, i ∈ N, i in range(3) or 1 ≤ i ≤ n state."""
+    if node.type == "pair" and node.children[0].is_a("relation", ("=",)):  # i=1:n
+        (index, low), high = node.children[0].children, node.children[1]
+        return Limits(index.value, low, high) if index.type == "NAME" else None
     if node.type != "relation":
         return None
     if len(node.value) > 1:
@@ -49,10 +52,17 @@ def limits_of(node: Node) -> Limits | None:
     if scope.is_a("call", "range") and len(scope.children) in (1, 2):
         *low, stop = scope.children
         return Limits(index.value, low[0] if low else stop.recast("NUMBER", 0), _shifted(stop, "-"))
+    if scope.is_a("bracket", "{}") and _are_consecutive(scope.children):
+        return Limits(index.value, scope.children[0], scope.children[-1])
     inner = scope.children[0] if scope.type == "bracket" and len(scope.children) == 1 else scope
     if inner.type == "family" and inner.children[0].is_a("NAME", inner.value):
         return Limits(index.value, *inner.children[1:])
     return every(index.value, scope) if node.value[0] == "in" and inner.is_a("NAME", "N", "n") else None
+
+
+def _are_consecutive(nodes: Sequence[Node]) -> bool:
+    numbers = [node.value for node in nodes if node.type == "NUMBER"]
+    return len(numbers) == len(nodes) > 1 and all(after == before + 1 for before, after in pairwise(numbers))
 
 
 def tuple_limits(node: Node, term: Node) -> Limits | None:
@@ -71,6 +81,10 @@ def scripted_limits(below: Node, above: Node | None) -> list[Limits]:
     if below.type == "NAME":
         limits = every(below.value, below)
         return [Limits(limits.index, limits.low, above) if above else limits]
+    if below.type == "bracket" and below.children and below.children[0].is_a("relation", ("=",)):  # i = 1, 2, 3
+        index, first = below.children[0].children
+        values = below.recast("bracket", "{}", (first, *below.children[1:]))
+        below = below.recast("relation", ("in",), (index, values))
     if stated := limits_of(below):
         return [stated]
     if below.type == "relation":

@@ -92,9 +92,19 @@ def _split_head(tokens: list[Node]) -> tuple[str, list[Node], list[Node]]:
     if tokens[end].type == "_COLON" and head[0].is_a("NAME", "lambda"):
         return "f", head[1:], body
     declaration = _last_bracket(head)
-    if not declaration and body and body[0].is_a("NAME", "lambda"):
-        _, declaration, body = _split_head(body)
+    if not declaration and body and (tokens[end].type == "_COLON" or body[0].is_a("NAME", "lambda")):
+        _, declaration, body = _split_head(_after_domain(body))
     return _function_name(head), declaration, body
+
+
+def _after_domain(tokens: list[Node]) -> list[Node]:
+    """What follows the "[0,1]^n → [0,1]," of a function's signature."""
+    depth = 0
+    for place, token in enumerate(tokens if tokens[0].is_a("OPEN", "[") else ()):
+        depth += (token.type in OPENERS) - (token.type == "CLOSE")
+        if depth == 0 and token.type in ("COMMA", "BREAK"):
+            return tokens[place + 1 :] if any(before.type == "_COLON" for before in tokens[:place]) else tokens
+    return tokens
 
 
 def _end_of_head(tokens: Sequence[Node]) -> int | None:
@@ -127,7 +137,8 @@ def _last_bracket(head: list[Node]) -> list[Node]:
     inside = head[place + 1 : -1]
     commas = [token.value for token in inside if token.type == "COMMA"]
     require_agent_count(len(commas) + 1)
-    if ";" in commas and ("," in commas or len(commas) == 1):
+    letters = {token.value[0] for token in inside if token.type == "NAME"}
+    if ";" in commas and ("," in commas or (len(commas) == 1 and len(letters) > 1)):
         return inside[: next(place for place, token in enumerate(inside) if token.is_a("COMMA", ";"))]
     return inside
 
@@ -167,7 +178,9 @@ def _statements(tokens: list[Node]) -> list[Node]:
         for token in terminals:
             parser.feed_token(token)  # type: ignore[arg-type]  # Lark asks a token only for its type
     except UnexpectedToken:
-        raise token.error(f"Unexpected '{token.typed or token.value}': {_wanted(token)}") from None
+        raise token.error(
+            f"Unexpected '{token.typed or text[token.start : token.start + 1]}': {_wanted(token)}"
+        ) from None
     try:
         statements: Node = parser.feed_token(last.recast("$END"))  # type: ignore[arg-type]
     except UnexpectedToken:

@@ -100,6 +100,11 @@ class Phrases(Transformer[Node, Node]):
 
     def subscript(self, parts: list[Node]) -> Node:
         base, below = parts
+        if base.is_a("bracket", "{}") and base.unwrapped().type in (
+            "NAME",
+            "indexed",
+        ):  # {x}_{1}, from equation editors
+            base = base.recast(base.unwrapped().type, base.unwrapped().value, base.unwrapped().children)
         if below.is_a("CONSTANT", "+"):
             return base.through(below, "call", "max", (below.recast("NUMBER", 0), base))
         if base.is_a("FUNCTION", "indicator"):
@@ -155,6 +160,9 @@ class Phrases(Transformer[Node, Node]):
             arguments.reverse()  # Mathematica puts the base first
         if name == "piecewise" and bracket.value == "[]" and len(arguments) == 1:
             arguments.append(bracket.recast("NUMBER", 0))  # Mathematica's default
+        if name == "mean" and len(arguments) == 2 and arguments[1].typed.replace(" ", "").startswith("weights="):
+            weighted = (function.recast("NUMBER", 1), arguments[1].children[-1], arguments[0])
+            return function.through(bracket, "call", "powermean", weighted)
         return function.through(bracket, "call", name, _with_limits_applied(function, arguments))
 
     def fraction(self, parts: list[Node]) -> Node:

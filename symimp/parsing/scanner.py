@@ -27,7 +27,7 @@ _LEXEME = re.compile(
     |(?P<script>₀+|⁰+)
     |(?P<named_character>\\\[[A-Z][A-Za-z]+\])
     |(?P<command>\\[A-Za-z]+)
-    |(?P<sign>\.\.\.|···|⋅⋅⋅|\.[.*/^]|\*\*|[<>=!:]=|<>|->|&&|\\?.)""",
+    |(?P<sign>\.\.\.|···|⋅⋅⋅|\.[.*/^]|\*\*|[<>=!:]=|<>|[-=]>|&&|\\?.)""",
     re.VERBOSE,
 )
 _LATEX = re.compile(r"\\(?!\[[A-Z][A-Za-z]+\])\S|\$")
@@ -317,6 +317,8 @@ class _Scanner:
                 return self.emit("BREAK", "row", start, end + len(self.ahead(r"(?:\[[-0-9. ]+[a-z]{2}\])?", end) or ""))
             case "&" if self.environments and self.environments[-1] not in _CASES:
                 return end
+            case "{" if self.latex and self.ahead(r"\}(?!\s*:)", end) and not self.follows("_SUB", "POWER", "FRAC"):
+                return end + 1  # an empty group only adjusts the spacing
             case "=" if not self.tokens and self.spreadsheet:
                 return end
         return None
@@ -342,6 +344,8 @@ class _Scanner:
             return end + len(dot)
         if name in ("mathbb", "mathbf", "mathds") and (one := self.ahead(r"\s*(?:\{1\}|1)", end)):
             return self.emit("FUNCTION", "indicator", start, end + len(one))
+        if name == "mathbb" and (reals := self.ahead(r"\s*(?:\{R\}|R)", end)):
+            return self._reals(start, end + len(reals))
         if name in spellings.ACCENTS:
             return self._accented(spellings.ACCENTS[name], start, end)
         if name == "sqrt" and self.ahead(r"\s*\[", end):
@@ -394,6 +398,19 @@ class _Scanner:
             raise self.error(f"This \\end{{{name}}} is unmatched: it has no \\begin{{{name}}}.", start)
         return self.emit("CLOSE" if name in _CASES else "SKIP", "cases", start, end)
 
+    def _reals(self, start: int, end: int) -> int:
+        """ℝ, ℝ_+ and ℝ_{>0} as intervals."""
+        script = self.ahead(r"(?:[_^](?:\+|\{[^{}]*\}))?", end) or ""
+        bound = re.sub(r"[_^{} 0]", "", script)
+        if bound not in ("", "+", ">", "++", "\\ge", "\\geq"):
+            raise self.error("Write this set as an interval, such as (0, oo).", start)
+        end += len(script)
+        low: list[tuple[str, Any]] = [("NUMBER", 0)] if bound else [("ADD", "-"), ("CONSTANT", "oo")]
+        opener = "(" if bound in ("", ">", "++") else "["
+        for type, value in (("OPEN", opener), *low, ("COMMA", ","), ("CONSTANT", "oo"), ("CLOSE", ")")):
+            self.emit(type, value, start, end)
+        return end
+
     def _accented(self, accent: str, start: int, end: int) -> int:
         """\\bar{w} is the name wbar."""
         argument = self.ahead(r"\s*(?:\{\s*(?:\\?[A-Za-z]+|α)\s*\}|\\[A-Za-z]+|[A-Za-zα])", end)
@@ -413,4 +430,4 @@ class _Scanner:
         return position
 
 
-_SPECIAL_SIGNS = frozenset(("^", "[", "%", "~", "...", "$", "\\\\", "&", "="))
+_SPECIAL_SIGNS = frozenset(("^", "[", "%", "~", "...", "$", "\\\\", "&", "{", "="))

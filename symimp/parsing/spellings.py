@@ -46,7 +46,7 @@ SIGNS = _table(
         ("COMMA", ","): ",",
         ("COMMA", ";"): ";",
         ("COMMA", "for"): r"∀ \forall",
-        ("_COLON", ":"): r": -> → ↦ \colon \mapsto \to \mid",
+        ("_COLON", ":"): r": -> => → ↦ \colon \mapsto \to \mid",
         ("_RANGE", ".."): "..",
         ("DOTS", "..."): r"... … ⋯ ··· ⋅⋅⋅ \dots \ldots \cdots \dotsb \dotsc \dotsm",
         ("PERIOD", "."): ".",
@@ -117,8 +117,8 @@ _ALIASES = {
     "mean": "average avg fmean",
     "geomean": "gmean geometricmean geometric_mean",
     "harmean": "hmean harmonicmean harmonic_mean",
-    "sum": "total fsum",
-    "prod": "product",
+    "sum": "total fsum plus",
+    "prod": "product times",
     "sumproduct": "dot",
     "clip": "clamp",
     "kth": "",
@@ -189,3 +189,9 @@ def close_function(word: str) -> str | None:
     alike = [name for name in FUNCTIONS if abs(len(name) - len(word)) <= max(1, len(word) // 4)]
     shuffled = (name for name in alike if sorted(name) == sorted(word))
     return next(shuffled, None) or next(iter(get_close_matches(word, alike, 1, 0.7)), None)
+
+
+def is_one_letter(name: str) -> bool:
+    """Whether this is printed as one letter, as w, alpha and wbar are."""
+    letters = {name, *(name.removesuffix(accent) for accent in ACCENTS.values())}
+    return any(len(letter) == 1 or letter in GREEK_NAMES for letter in letters)

@@ -88,6 +88,13 @@ def exponential(function: type[sp.Function], argument: Expr) -> Expr:
     return function(argument)
 
 
+def piecewise(*pieces: tuple[Expr, sp.Basic]) -> Expr:
+    try:
+        return sp.Piecewise(*pieces)
+    except (ValueError, NotImplementedError):
+        raise DomainError("A piecewise function within a condition needs a last piece, such as (0, True).") from None
+
+
 def real(value: Expr) -> Expr:
     if value.is_Rational:
         return value

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
-from sympy import Expr, Piecewise, S
+from sympy import Expr, S
 
 from symimp.errors import DomainError
 from symimp.functions.family import Family, is_open
@@ -12,7 +12,7 @@ from symimp.functions.nodes import counted
 from symimp.functions.order import OWA, Choquet, Kth, Maximum, Median, Minimum, Sugeno, WeightedMedian
 from symimp.functions.other import Dual, Multilinear, PowerMean
 from symimp.parsing.node import Node
-from symimp.syntax.arithmetic import exponential, power, product, real, total
+from symimp.syntax.arithmetic import exponential, piecewise, power, product, real, total
 from symimp.syntax.set_reading import set_function_of
 
 if TYPE_CHECKING:
@@ -52,8 +52,8 @@ def _root(radicand: Expr, degree: Expr | int) -> Expr:
 
 def _step(argument: Expr, at_zero: Expr = S.Half) -> Expr:
     if at_zero == 1:
-        return Piecewise((1, argument >= 0), (0, True))
-    return Piecewise((1, argument > 0), (at_zero, argument >= 0), (0, True))
+        return piecewise((1, argument >= 0), (0, True))
+    return piecewise((1, argument > 0), (at_zero, argument >= 0), (0, True))
 
 
 def _each(items: Sequence[Expr], change: Callable[[Expr], Expr]) -> list[Expr]:
@@ -187,7 +187,7 @@ def _cases(evaluator: "Evaluator", rows: Sequence[tuple[Node, Node]], default: N
             break
     if not pieces:
         raise DomainError("None of these conditions can hold.")
-    return Piecewise(*pieces)
+    return piecewise(*pieces)
 
 
 _EXAMPLES = {

@@ -77,6 +77,8 @@ class ClauseReader:
         if clause.type == "NAME":
             return clause.value in self.vocabulary.indices
         limits = limits_of(clause)
+        if limits and limits.index in self.vocabulary.sizes and clause.children[-1].is_a("NAME", "N"):
+            return True  # n ∈ ℕ
         if limits is None or limits.index not in self.vocabulary.indices or limits.index in self.evaluator.symbols:
             return False
         if not limits.low.is_a("NUMBER", 1) or not (

@@ -13,7 +13,7 @@ from symimp.limits import MAX_AGENTS
 from symimp.parsing.node import Node, joined_name, split_name
 from symimp.parsing.products import base_of
 from symimp.parsing.punctuation import decimal_comma
-from symimp.parsing.spellings import GREEK_NAMES, close_function
+from symimp.parsing.spellings import close_function, is_one_letter
 from symimp.syntax import arithmetic, calls
 from symimp.syntax.conditions import CONNECTIVES, condition_of
 from symimp.syntax.vocabulary import Definition, Vocabulary
@@ -258,7 +258,9 @@ class Evaluator:
 
     def _relation(self, node: Node) -> Expr:
         """A condition as a number: 1 where it holds."""
-        return sp.Piecewise((1, self.condition(node)), (0, True))
+        if node.type == "relation" and "=" in node.value:
+            raise node.error(f"Cannot read '{node.typed}' here: a function takes no named arguments.")
+        return arithmetic.piecewise((S.One, self.condition(node)), (S.Zero, S.true))
 
     def _apply(self, node: Node) -> Expr:
         name, rest = node.children
@@ -297,11 +299,7 @@ class Evaluator:
     def _require_factor(self, name: Node, bracket: Node) -> None:
         """Refuses a name before a bracket unless the two are plainly a product."""
         stem, inside, shown = split_name(name.value)[0], bracket.children, name.typed
-        is_letter = (
-            len(stem) == 1
-            or stem in GREEK_NAMES
-            or (name.typed[0] == "\\" and "math" not in name.typed and "operator" not in name.typed)
-        )
+        is_letter = is_one_letter(stem)
         close = close_function(stem)
         is_known = stem in self.vocabulary.definitions or self.vocabulary.is_agent(name.value)
         if len(inside) != 1 or not (is_letter or (name.end < bracket.start and (is_known or not close))):

@@ -40,6 +40,7 @@ class _Finder:
         self.is_agent = is_agent
         self.needs = Needs()
         self._varies: dict[Basic, bool] = {}
+        self._falls = False  # whether f falls as the part being visited rises
         self._factors: dict[Expr, set[Expr]] = {}
 
     def varies(self, expr: Basic) -> bool:
@@ -68,6 +69,11 @@ class _Finder:
             self._aggregate(expr)
         else:
             self._other(expr)
+
+    def _visit_turned(self, expr: Basic, turns: bool) -> None:
+        self._falls ^= turns
+        self.visit(expr)
+        self._falls ^= turns
 
     def _other(self, expr: Basic) -> None:
         if isinstance(expr, sp.log):
@@ -122,7 +128,7 @@ class _Finder:
             is_sure = self._has_own_agent(term) or self._is_remainder(factor, whole)
             self._positive(factor, self.needs.weights if is_sure else self.needs.doubtful)
         for factor in varying:
-            self.visit(factor)
+            self._visit_turned(factor, bool(term.args[0].is_Number and term.args[0].is_negative))
             if len(varying) > 1:
                 self._corners(factor)
 
@@ -149,12 +155,12 @@ class _Finder:
             self._positive(base, self.needs.weights)
             rise = self._at(exponent, S.One) - self._at(exponent, S.Zero)
             if not base.is_number and rise is not S.NaN:
-                self.needs.doubtful[1 - base if rise.could_extract_minus_sign() else base - 1] = None
+                self.needs.doubtful[1 - base if rise.could_extract_minus_sign() != self._falls else base - 1] = None
         elif not (exponent.is_Integer and exponent > 0):
             self._corners(base)
         if not self.varies(exponent):
             self._positive(exponent, self.needs.weights)
-        self.visit(base)
+        self._visit_turned(base, exponent.could_extract_minus_sign())
         self.visit(exponent)
 
     def _at(self, expr: Expr, value: Expr) -> Expr:

@@ -54,6 +54,8 @@ REFUSALS = [
     ("owa([x1, 1], [x1, x2])", ["Only the inputs"]),
     ("x1/‸(2 - 2)", ["divides by zero"]),
     ("x1*‸sqrt(-1)", ["not a real"]),
+    ("np.median([x1, x2], ‸axis=0)", ["named arguments"]),
+    ("‸heaviside(piecewise((1, b != 0), (a, x2 >= 0)))", ["last piece"]),
     ("x1*oo", ["finite"]),
     ("piecewise((x1, x1 < 0.3), (1, x1 > 0.6))", ["No piece"]),
     ("", ["empty"]),

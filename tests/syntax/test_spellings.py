@@ -23,6 +23,9 @@ SPELLINGS = {
         "x1**2*x2**(1/3)",
         "x1^2 x2^(1/3)",
         "x[1]^2*cbrt(x[2])",
+        r"{{x}_{1}}^{2}{x}_{2}{}^{1/3}",
+        r"f\colon [0,1]^2\to[0,1],\quad (x_1,x_2)\mapsto x_1^2x_2^{1/3}",
+        "f(x1;x2) = Times[x1^2, x2^(1/3)]",
         "x1.^2 .* x2.^(1/3)",
         r"x^2_1\sqrt[3]{x_2}",
         r"\[ \hat f(\mathbf{x}) := x_{1}^{2}\,x_2^{\frac13}. \]",
@@ -60,6 +63,9 @@ SPELLINGS = {
         "∏ᵢ₌₁³ xᵢ^αᵢ",
     ],
     w1 * x1 + w2 * x2 + w3 * x3: [
+        r"\sum_{i=1,2,3} w_ix_i",
+        r"\sum_{i\in\{1,2,3\}} w_ix_i",
+        "sum(w[i]*x[i], i=1:3)",
         "w1x1 + w2x2 + w3x3",
         "sum(w_ix_i, i=1..3)",
         r"w_1x_1+\dots+w_3x_3",
@@ -111,6 +117,7 @@ SPELLINGS = {
         "wmedian([2,1,1],[x1,x2,x3])",
         "f(x1, x2, x3) = wmedian(w, x) where w = 2, 1, 1",
     ],
+    PowerMean(1, [1, 2], [x1, x2]): ["np.average([x1, x2], weights=[1, 2])"],
     PowerMean(p, [1, 1], [x1, x2]): ["powermean(p, [1, 1], [x1, x2])", "powermean(p, [x1, x2])"],
     Choquet(Table([0, a, b, 1]), [x1, x2]): [
         "choquet({1: a, 2: b, (1, 2): 1}, [x1, x2])",
