@@ -184,7 +184,8 @@ def _best_found(problem: _Problem, rng: random.Random) -> WeightedGame:
         return distances[game]
 
     def rounds(game: WeightedGame, steps: float, most: int) -> int:
-        return int(min(most, 2 + steps / (200 + (by_weight.totals_cost if problem.banzhaf else by_weight.cost)(game))))
+        each = 200 + n * game.quota / (40 if problem.banzhaf else 7)
+        return int(min(most, 2 + steps / each))
 
     found = []
     for total, share in track(starts, "Fitting weights"):
