@@ -43,7 +43,7 @@ def searched(problems: Sequence[Problem], deadline: Deadline) -> list[Candidate]
     for search, found in sorted(minima, key=lambda minimum: round(minimum[1].distance, 5)):
         earlier = [before.point for other, before in done if other is search]
         is_new = not any(np.allclose(found.point, point, rtol=10 * NEAR, atol=10 * NEAR) for point in earlier)
-        is_family = sum(answer.status == "reached" for answer in answers) > 1 and len(search.problem.unknowns) > 1
+        is_family = sum(answer.status != "approached" for answer in answers) > 1 and len(search.problem.unknowns) > 1
         if found.distance <= least + NEAR / 10 and is_new and not is_family and (deadline.remaining or not answers):
             done.append((search, found))
             answers += _candidates(search, found, deadline)

@@ -96,14 +96,14 @@ class Search:
     def descend(self, start: Vector) -> Found | None:
         if not len(start):
             return Found(start, self.distance(start)) if np.isfinite(self.distance(start)) else None
-        self._best = None
         start = np.clip(start, self._low, self._high)
         with suppress(OutOfTime), np.errstate(all="ignore"):
             if np.isfinite(self._allowed_gaps(start)).all() and not self._has_equations:
                 self._least_squares(start)
             if self._slanted and self._best and not self.is_hit(self._best.distance):
                 self._constrained(self._best.point)
-        return self._best
+        best, self._best = self._best, None
+        return best
 
     def touched_walls(self, point: Vector) -> list[Fact]:
         return [w for w in self.problem.walls if w.sign != Sign.ZERO and abs(self._height(w)(point)) < TOUCHING]
@@ -178,6 +178,7 @@ class Search:
         )
 
     def _timed_gaps(self, point: Vector) -> Vector:
+        """The deadline ends a descent only once that has a point to show."""
         if self._best is not None:
             self._deadline.check()
         return self.gaps(point)

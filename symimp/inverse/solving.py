@@ -106,10 +106,15 @@ def _best_of(found: Sequence[Candidate], target: Sequence[Expr]) -> list[Candida
     nearest = [c for c, distance in zip(found, distances, strict=True) if distance <= min(distances) + SAME_DISTANCE]
     status = min((c.status for c in nearest), key=("reached", "nearest", "approached").index)
     distinct: list[Candidate] = []
-    for candidate in sorted(nearest, key=lambda c: any(value.has(Float) for value in c.parameters.values())):
+    for candidate in sorted(nearest, key=_awkwardness):
         if candidate.status == status and all(_differ(candidate.parameters, c.parameters) for c in distinct):
             distinct.append(candidate)
     return distinct
+
+
+def _awkwardness(candidate: Candidate) -> tuple[bool, int]:
+    values = candidate.parameters.values()
+    return any(value.has(Float) for value in values), sum(float(value) < 0 for value in values)
 
 
 def _differ(first: Setting, second: Setting) -> bool:
