@@ -37,8 +37,8 @@ def reduction(function: str, term: Node, nest: Sequence[Limits]) -> Node:
 def limits_of(node: Node) -> Limits | None:
     """The limits that i=1..n, i ∈ N, i in range(3) or 1 ≤ i ≤ n state."""
     if node.type == "pair" and node.children[0].is_a("relation", ("=",)):  # i=1:n
-        (index, low), high = node.children[0].children, node.children[1]
-        return Limits(index.value, low, high) if index.type == "NAME" else None
+        index, first = node.children[0].children
+        return Limits(index.value, first, node.children[1]) if index.type == "NAME" else None
     if node.type != "relation":
         return None
     if len(node.value) > 1:

@@ -3,18 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from difflib import get_close_matches
 from fractions import Fraction
-from typing import Any
 
 from symimp.errors import TextError
-from symimp.limits import MAX_DIGITS, MAX_NESTING
+from symimp.limits import MAX_DIGITS
 from symimp.parsing import spellings
+from symimp.parsing.latex import CASES, LatexCommands
 from symimp.parsing.node import Node, joined_name
 from symimp.parsing.spellings import FUNCTIONS, GREEK, GREEK_NAMES, KEYWORDS, SIGNS
 
-# Each kind of lexeme has the method of its name. They are matched in a copy of the text in which every letter that
-# may stand in a word is an ASCII letter, and every Greek letter is α: see `_shape`.
+# Each kind of lexeme is read by the method of its name, which returns where scanning goes on.
 _LEXEME = re.compile(
     r"""(?P<space>[ \t\r]+|\\[ \t]*\r?\n|\\\ )
     |(?P<phrase>(?:subject\ +to|such\ +that|s\.\ ?t\.|for\ +(?:all|each|every))(?![A-Za-z]))
@@ -30,14 +28,10 @@ _LEXEME = re.compile(
     |(?P<sign>\.\.\.|···|⋅⋅⋅|\.[.*/^]|\*\*|[<>=!:]=|<>|[-=]>|&&|\\?.)""",
     re.VERBOSE,
 )
-_LATEX = re.compile(r"\\(?!\[[A-Z][A-Za-z]+\])\S|\$")
 _PIECE = re.compile(r"[A-Za-z]+[0-9]*")
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:\\?_[A-Za-z0-9]+)*")
-_BRACED = re.compile(r"\*?\s*\{([^{}]*)\}")
 _INDEX = re.compile(r"\[(\[)? *([A-Za-z]+|[-+*, 0-9i-n]+) *\](?(1)\])")
-_NESTING = {"OPEN": 1, "INDEX": 1, "CASES": 1, "CLOSE": -1}
-TOO_DEEP = f"The formula is nested too deeply: the limit is {MAX_NESTING} levels of nesting."
-_CASES = ("cases", "dcases", "array")
+_SPECIAL_SIGNS = frozenset(("^", "[", "%", "~", "...", "$", "\\\\", "&", "{", "="))
 
 
 def scan(text: str, declared: Collection[str] = ()) -> tuple[list[Node], list[str]]:
@@ -47,84 +41,12 @@ def scan(text: str, declared: Collection[str] = ()) -> tuple[list[Node], list[st
     return scanner.tokens, list(dict.fromkeys(scanner.notes))
 
 
-def is_latex(text: str) -> bool:
-    bare = re.sub(r"#[^\n]*", "", text)
-    if is_spreadsheet(bare):
-        return False
-    return bool(_LATEX.search(bare) or (("^{" in bare or "_{" in bare) and "*" not in bare))
-
-
-def is_spreadsheet(text: str) -> bool:
-    return text.lstrip().startswith("=") and "\\" not in text
-
-
-def _plain(character: str) -> str:
-    """The ordinary form of a character from a PDF: x for 𝑥, and a space for every kind of space."""
-    if character in SIGNS or character in spellings.SUBSCRIPTS or character in spellings.SUPERSCRIPTS:
-        return character
-    if character.isspace() or unicodedata.category(character) == "Cf":
-        return " "
-    ordinary = unicodedata.normalize("NFKC", character)
-    return ordinary if len(ordinary) == 1 else character
-
-
-def _shape(character: str) -> str:
-    if character in SIGNS:
-        return character
-    if character in GREEK:
-        return "α"
-    if character in spellings.SUBSCRIPTS or character in spellings.SUPERSCRIPTS:
-        return "₀" if character in spellings.SUBSCRIPTS else "⁰"
-    return "a" if character.isalpha() else character
-
-
-def _mapped(text: str, change: Any) -> str:
-    return text if text.isascii() else text.translate({ord(c): change(c) for c in set(text) if not c.isascii()})
-
-
-class _Scanner:
-    def __init__(self, text: str, declared: Collection[str]) -> None:
-        self.text = text
-        self.plain = _mapped(text, _plain)
-        self.shape = _mapped(self.plain, _shape)
-        self.declared = declared
-        self.latex = is_latex(text)
-        self.spreadsheet = is_spreadsheet(text)
-        self.tokens: list[Node] = []
-        self.notes: list[str] = []
-        self.environments: list[str] = []
-        self.depth = 0
-
+class _Scanner(LatexCommands):
     def run(self, position: int, stop: int) -> None:
         while position < stop:
             match = _LEXEME.match(self.shape, position, stop)
             assert match is not None
             position = getattr(self, f"_{match.lastgroup}")(position, match.end())
-
-    def emit(self, type: str, value: Any, start: int, end: int) -> int:
-        if type != "SKIP":
-            self.tokens.append(Node(type, value, self.text, start, end))
-        self.depth += _NESTING.get(type, 0)
-        if self.depth > MAX_NESTING or (type in ("ADD", "POWER") and self._is_stacked(type)):
-            raise self.error(TOO_DEEP, start)
-        return end
-
-    def _is_stacked(self, type: str) -> bool:
-        """Whether this ends a long run of signs, or a high tower of powers. They nest without brackets."""
-        step = 1 if type == "ADD" else 2
-        if len(self.tokens) <= step * MAX_NESTING or self.tokens[-1 - step].type != type:
-            return False
-        return all(token.type == type for token in self.tokens[-1 - step * MAX_NESTING :: step])
-
-    def error(self, reason: str, position: int) -> TextError:
-        return TextError(reason, self.text, position)
-
-    def ahead(self, pattern: str, position: int) -> str | None:
-        match = re.compile(pattern).match(self.shape, position)
-        return None if match is None else self.plain[position : match.end()]
-
-    def follows(self, *types: str) -> bool:
-        return bool(self.tokens) and self.tokens[-1].type in types
 
     def _space(self, start: int, end: int) -> int:
         return end
@@ -275,10 +197,6 @@ class _Scanner:
             raise self.error(f"Unknown character \\[{name}].", start)
         return self._numbered_name(letter, start, end)
 
-    def _numbered_name(self, stem: str, start: int, end: int) -> int:
-        digits = "" if self.follows("FRAC") else self.ahead("[0-9]*", end) or ""
-        return self.emit("NAME", stem + digits, start, end + len(digits))
-
     def _sign(self, start: int, end: int) -> int:
         sign = self.plain[start:end]
         if sign in _SPECIAL_SIGNS and (after := self._special_sign(sign, start, end)):
@@ -315,7 +233,7 @@ class _Scanner:
                 return self.emit("NAME", joined_name(column.value, [cell]), column.start, end + len(cell))
             case "\\\\":
                 return self.emit("BREAK", "row", start, end + len(self.ahead(r"(?:\[[-0-9. ]+[a-z]{2}\])?", end) or ""))
-            case "&" if self.environments and self.environments[-1] not in _CASES:
+            case "&" if self.environments and self.environments[-1] not in CASES:
                 return end
             case "{" if self.latex and self.ahead(r"\}(?!\s*:)", end) and not self.follows("_SUB", "POWER", "FRAC"):
                 return end + 1  # an empty group only adjusts the spacing
@@ -336,98 +254,3 @@ class _Scanner:
         self.emit("INDEX", "[", start, match.start(2))
         self.run(*match.span(2))
         return self.emit("CLOSE", "]", match.end(2), match.end())
-
-    def _command(self, start: int, end: int) -> int:
-        name = self.plain[start + 1 : end]
-        braced = _BRACED.match(self.plain, end)
-        if name in ("left", "right") and (dot := self.ahead(r"\s*\.", end)):
-            return end + len(dot)
-        if name in ("mathbb", "mathbf", "mathds") and (one := self.ahead(r"\s*(?:\{1\}|1)", end)):
-            return self.emit("FUNCTION", "indicator", start, end + len(one))
-        if name == "mathbb" and (reals := self.ahead(r"\s*(?:\{R\}|R)", end)):
-            return self._reals(start, end + len(reals))
-        if name in spellings.ACCENTS:
-            return self._accented(spellings.ACCENTS[name], start, end)
-        if name == "sqrt" and self.ahead(r"\s*\[", end):
-            return self.emit("ROOT", name, start, end)
-        if name in ("Sigma", "Pi") and self.ahead(r"_\{?[ijk]", end):
-            return self.emit("OPERATOR", "sum" if name == "Sigma" else "prod", start, end)
-        if name.removeprefix("var") in GREEK_NAMES:
-            return self._numbered_name(name.removeprefix("var"), start, end)
-        if braced and (after := self._command_with_argument(name, start, braced)):
-            return after
-        if meaning := SIGNS.get(f"\\{name}"):
-            self.emit(*meaning, start, end)
-            return self._bare_arguments(end) if meaning[0] == "FRAC" else end
-        if name in FUNCTIONS:
-            return self.emit("FUNCTION", FUNCTIONS[name], start, end)
-        known = [*GREEK_NAMES, *FUNCTIONS, *(sign[1:] for sign in SIGNS if sign.startswith("\\"))]
-        advice = "".join(f" Did you mean \\{close}?" for close in get_close_matches(name[:40], known, 1, 0.7))
-        raise self.error(f"Unknown LaTeX command \\{name[:40]}.{advice}", start)
-
-    def _command_with_argument(self, name: str, start: int, braced: re.Match[str]) -> int | None:
-        content, end = braced[1].strip(), braced.end()
-        if name in ("label", "tag", "hspace", "phantom", "vphantom", "hphantom"):
-            return end
-        if name in ("begin", "end"):
-            return self._environment(name, content.rstrip("*"), start, end)
-        if name not in (*spellings.TEXT_COMMANDS, "operatorname", "mathbf", "mathcal", "boldsymbol", "bm", "vec"):
-            return None
-        if content == "e" and name == "mathrm":
-            return self.emit("CONSTANT", "e", start, end)
-        first, latex = len(self.tokens), self.latex
-        self.latex = False
-        self.run(*braced.span(1))
-        self.latex = latex
-        words = self.tokens[first:]
-        if len(words) > 1 and all(word.type == "NAME" for word in words):
-            del self.tokens[first:]
-            self.emit("NAME", "_".join(word.value for word in words), start, end)
-        elif len(words) == 1:
-            words[0].start, words[0].end = start, end
-        return end
-
-    def _environment(self, command: str, name: str, start: int, end: int) -> int:
-        if command == "begin":
-            self.environments.append(name)
-            columns = self.ahead(r"\s*\{[lcr |]+\}", end) if name == "array" else None
-            if name == "array" and self.tokens and self.tokens[-1].is_a("OPEN", "{"):
-                start, self.depth = self.tokens.pop().start, self.depth - 1  # the brace that is only drawn
-            return self.emit("CASES" if name in _CASES else "SKIP", "cases", start, end + len(columns or ""))
-        if not self.environments or self.environments.pop() != name:
-            raise self.error(f"This \\end{{{name}}} is unmatched: it has no \\begin{{{name}}}.", start)
-        return self.emit("CLOSE" if name in _CASES else "SKIP", "cases", start, end)
-
-    def _reals(self, start: int, end: int) -> int:
-        """ℝ, ℝ_+ and ℝ_{>0} as intervals."""
-        script = self.ahead(r"(?:[_^](?:\+|\{[^{}]*\}))?", end) or ""
-        bound = re.sub(r"[_^{} 0]", "", script)
-        if bound not in ("", "+", ">", "++", "\\ge", "\\geq"):
-            raise self.error("Write this set as an interval, such as (0, oo).", start)
-        end += len(script)
-        low: list[tuple[str, Any]] = [("NUMBER", 0)] if bound else [("ADD", "-"), ("CONSTANT", "oo")]
-        opener = "(" if bound in ("", ">", "++") else "["
-        for type, value in (("OPEN", opener), *low, ("COMMA", ","), ("CONSTANT", "oo"), ("CLOSE", ")")):
-            self.emit(type, value, start, end)
-        return end
-
-    def _accented(self, accent: str, start: int, end: int) -> int:
-        """\\bar{w} is the name wbar."""
-        argument = self.ahead(r"\s*(?:\{\s*(?:\\?[A-Za-z]+|α)\s*\}|\\[A-Za-z]+|[A-Za-zα])", end)
-        if argument is None:
-            raise self.error("An accent can only stand on a letter.", start)
-        letter = argument.strip("{}\\ \t\n").removeprefix("var")
-        return self.emit("NAME", GREEK.get(letter, letter) + accent, start, end + len(argument))
-
-    def _bare_arguments(self, position: int) -> int:
-        """\\frac12 takes one character for each argument."""
-        for _ in range(2):
-            if not (argument := self.ahead(r"\s*[A-Za-z0-9]", position)):
-                break
-            position += len(argument)
-            kind, value = ("NUMBER", int(argument)) if argument[-1].isdigit() else ("NAME", argument[-1])
-            self.emit(kind, value, position - 1, position)
-        return position
-
-
-_SPECIAL_SIGNS = frozenset(("^", "[", "%", "~", "...", "$", "\\\\", "&", "{", "="))

@@ -1,6 +1,7 @@
 """The built-in functions."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -86,7 +87,7 @@ def _whole(items: list[Expr]) -> list[Expr]:
 
 
 def _list(evaluator: "Evaluator", node: Node, call: Node) -> list[Expr]:
-    if not evaluator.is_list(node) and node.type != "bracket":
+    if not evaluator.is_list(node):
         raise node.error(f"A list is needed here, as in {_EXAMPLES[call.value]}.")
     return _whole(evaluator.items(node))
 
@@ -177,14 +178,15 @@ def _if(evaluator: "Evaluator", call: Node) -> Expr:
 
 
 def _cases(evaluator: "Evaluator", rows: Sequence[tuple[Node, Node]], default: Node | None) -> Expr:
-    pieces = []
+    pieces: list[tuple[Expr, sp.Basic]] = []
     for condition, value in (*rows, *([(default.recast("CONSTANT", "true"), default)] if default else [])):
         test = evaluator.condition(condition)
-        # A piece that the set values rule out may have no value at them.
-        if test is not S.false:
+        if test is not S.false and not (pieces and pieces[-1][1] is S.true):
             pieces.append((evaluator.value(value), test))
-        if test is S.true:
-            break
+            continue
+        # A piece that the set values rule out may have no value at them, but its names are still the model's.
+        with suppress(DomainError):
+            evaluator.value(value)
     if not pieces:
         raise DomainError("None of these conditions can hold.")
     return piecewise(*pieces)

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Basic, Expr, Integer, S
 
 from symimp.algebra.names import natural_key
+from symimp.functions.family import Family
 from symimp.model.laws import Bernoulli, Beta, Law, Triangular, Uniform
 from symimp.parsing.families import limits_of
 from symimp.parsing.node import Node, split_name
@@ -23,6 +24,7 @@ _KINDS = (
     "A clause is a relation (0 < w < 1), a definition (w2 = 1 - w1), an interval (x1 in 0..10) "
     "or a law (x1 ~ beta(2, 1))."
 )
+_ONLY_FOR_ALL = "A clause with an index holds for all agents. For some of them, give n a value and name each one."
 _LAWS: dict[str, tuple[type[Law], str]] = {
     "uniform": (Uniform, "low, high"),
     "beta": (Beta, "a, b"),
@@ -81,10 +83,9 @@ class ClauseReader:
             return True  # n ∈ ℕ
         if limits is None or limits.index not in self.vocabulary.indices or limits.index in self.evaluator.symbols:
             return False
-        if not limits.low.is_a("NUMBER", 1) or not (
-            limits.high.type == "NAME" or limits.high.is_a("NUMBER", len(self.agents))
-        ):
-            raise clause.error("A clause with an index holds for all agents. For some of them, name each one.")
+        reaches_last = limits.high.type == "NAME" or limits.high.is_a("NUMBER", len(self.agents))
+        if not (limits.low.is_a("NUMBER", 1) and reaches_last):
+            raise clause.error(_ONLY_FOR_ALL)
         return True
 
     def _scopes(self, clause: Node) -> Iterator[dict[str, Expr]]:
@@ -137,12 +138,15 @@ class ClauseReader:
         return relation.recast("relation", relation.value, members)
 
     def _subjects(self, node: Node) -> list[Expr]:
-        if node.is_a("NAME", self.vocabulary.stem) and self.agents:
+        if node.is_a("NAME", self.vocabulary.stem) and self.agents and node.value not in self.evaluator.symbols:
             return sorted(self.agents, key=natural_key)
-        members = self.evaluator.items(node)
-        return [
-            m if isinstance(m, Expr) else m.term.xreplace({m.limits[0]: index_of(self.draft.function)}) for m in members
-        ]
+        return [self._for_all(item, node) if isinstance(item, Family) else item for item in self.evaluator.items(node)]
+
+    def _for_all(self, family: Family, place: Node) -> Expr:
+        index, low, high = family.limits
+        if low != 1 or not high.is_Symbol:
+            raise place.error(_ONLY_FOR_ALL)
+        return family.term.xreplace({index: index_of(self.draft.function)})
 
     def _are_agents(self, node: Node) -> bool:
         return any(map(self.evaluator.is_agent, self._subjects(node)))
@@ -165,12 +169,9 @@ class ClauseReader:
     def _relate(self, clause: Node, relations: Iterable[Basic]) -> None:
         for relation in relations:
             if relation is S.false:
-                values = (
-                    "The values given contradict"
-                    if any(node.type in ("NAME", "indexed") for node in clause.walk())
-                    else "No value satisfies"
-                )
-                raise clause.error(f"{values} the assumption {clause.typed}.")
+                has_names = any(node.type in ("NAME", "indexed") for node in clause.walk())
+                fault = "The values given contradict" if has_names else "No value satisfies"
+                raise clause.error(f"{fault} the assumption {clause.typed}.")
             if agents := self.evaluator.agents_in(relation):
                 if relation in (sp.Ge(agents[0], 0, evaluate=False), sp.Le(agents[0], 1, evaluate=False)):
                     continue

@@ -11,7 +11,7 @@ from symimp.algebra.names import natural_key
 from symimp.errors import DomainError
 from symimp.parsing.node import Node
 from symimp.parsing.parser import ParsedModel
-from symimp.parsing.scanner import TOO_DEEP
+from symimp.parsing.tape import TOO_DEEP
 from symimp.syntax.assembly import CONSTANT
 from symimp.syntax.beside import Beside
 from symimp.syntax.clauses import ClauseReader

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain, count
 
 import sympy as sp
 from sympy import Basic, Expr, IndexedBase, Integer, S, Symbol
@@ -11,16 +12,14 @@ from symimp.errors import DomainError, TextError
 from symimp.functions.family import Family
 from symimp.limits import MAX_AGENTS
 from symimp.parsing.node import Node, joined_name, split_name
-from symimp.parsing.products import base_of
 from symimp.parsing.punctuation import decimal_comma
-from symimp.parsing.spellings import close_function, is_one_letter
 from symimp.syntax import arithmetic, calls
+from symimp.syntax.applications import applied
 from symimp.syntax.conditions import CONNECTIVES, condition_of
 from symimp.syntax.vocabulary import Definition, Vocabulary
 
 # How much longer than its text a model may get when its sums and definitions are written out.
 MAX_EXPANSION = 300_000
-UNKNOWN_FUNCTIONS = ("f", "g", "h")
 _CONSTANTS = {"pi": S.Pi, "e": S.Exp1, "oo": S.Infinity}
 
 
@@ -65,11 +64,13 @@ class Evaluator:
 
     def is_list(self, node: Node) -> bool:
         words = self.vocabulary
-        if node.type == "NAME":
-            name = node.value
-            return name not in self.scope and (name in words.lists or (name == words.stem and name not in words.agents))
-        is_pair = node.type == "bracket" and (node.value != "()" or node.unwrapped().type == "bracket")
-        return is_pair or node.type in ("family", "pair") or node.is_a("call", "list")
+        if node.type != "NAME":
+            return node.type in ("bracket", "family", "pair") or node.is_a("call", "list")
+        if node.value in self.scope or node.value in self.symbols:
+            return False
+        return node.value in words.lists or (
+            node.value == words.stem and (words.has_head or words.stem in words.running)
+        )
 
     def condition(self, node: Node) -> Basic:
         return condition_of(self, node)
@@ -123,13 +124,14 @@ class Evaluator:
         if listed := words.lists.get(name):
             first, second, *_ = listed.body.children
             raise decimal_comma(first, second) or listed.body.error(f"{name} takes one value, not a list.")
-        if found := self._definition(name):
+        if found := self.definition(name):
             return self._defined(name, *found, place)
         if name == "pi" and place.text and not words.is_agent(name):
             return S.Pi
         return self.symbols.setdefault(name, Symbol(name))
 
-    def _definition(self, name: str) -> tuple[Definition, dict[str, Expr]] | None:
+    def definition(self, name: str) -> tuple[Definition, dict[str, Expr]] | None:
+        """The definition of a name, with the value of its index if it is a rule for a whole list."""
         if name in self.vocabulary.definitions:
             return self.vocabulary.definitions[name], {}
         stem, number = split_name(name)
@@ -148,18 +150,19 @@ class Evaluator:
             return value
         self._values[name] = S.NaN, 0
         before = self._expansion
-        value = self._expanded(definition, scope, place)
+        value = self.expanded(definition, scope, place)
         self._values[name] = value, 1 if value.is_Atom else self._expansion - before
         return value
 
-    def _expanded(self, definition: Definition, scope: dict[str, Expr], place: Node) -> Expr:
+    def expanded(self, definition: Definition, scope: Mapping[str, Expr], place: Node) -> Expr:
+        """The body of a definition, with these values for its index and its arguments."""
         self.used.add(definition)
         self.charge(place, _size(definition.body))
         with self.binding(scope, alone=True):
             return self.value(definition.body)
 
     def _indexed(self, node: Node) -> Expr:
-        member = self._member(node)
+        member = self.member(node)
         if isinstance(member, str):
             return self._named(member, node)
         self.indexed[node.value] = None
@@ -167,7 +170,7 @@ class Evaluator:
             return self._defined(f"{node.value}{member}", rule, {rule.index or "": member[0]}, node)
         return IndexedBase(node.value)[tuple(member)]
 
-    def _member(self, node: Node) -> str | list[Expr]:
+    def member(self, node: Node) -> str | list[Expr]:
         """The name that a subscripted name is here, or its indices while they are symbolic."""
         words = self.vocabulary
         parts: list[Expr | str] = []
@@ -196,21 +199,28 @@ class Evaluator:
             if (value.is_number and not value.is_Integer) or self.agents_in(value):
                 raise end.error(f"The end of a range must be a whole number, and {end.typed} is not.")
         if not (low.is_Integer and high.is_Integer):
-            with self.binding({node.value: Symbol(node.value)}):
-                return [Family(self.value(term), (Symbol(node.value), low, high))]
-        count = max(0, int(high - low + 1))
-        if count > MAX_AGENTS:
+            index = self._fresh_index(node.value)
+            with self.binding({node.value: index}):
+                return [Family(self.value(term), (index, low, high))]
+        length = max(0, int(high - low + 1))
+        if length > MAX_AGENTS:
             raise ends[1].error(f"This range is too large: the limit is {MAX_AGENTS:,} agents, or terms of one sum.")
-        size, outer = count * _size(term), self._repeats
+        size, outer = length * _size(term), self._repeats
         self.charge(node, size * outer)  # as if the ranges around this one had run, so as to refuse at once
         self._expansion -= size * (outer - 1)
         members = []
-        for step in range(count):
-            self._repeats = outer * count if step == 0 else 1
+        for step in range(length):
+            self._repeats = outer * length if step == 0 else 1
             with self.binding({node.value: low + step}):
                 members.append(self.value(term))
         self._repeats = outer
         return members
+
+    def _fresh_index(self, name: str) -> Symbol:
+        """A symbol that captures no argument of the definition being written out."""
+        taken = {symbol for other, value in self.scope.items() if other != name for symbol in value.free_symbols}
+        candidates = chain([name], (f"{name}{number}" for number in count(2)))
+        return next(symbol for symbol in map(Symbol, candidates) if symbol not in taken)
 
     def _cells(self, node: Node) -> list[Expr]:
         """A spreadsheet's x1:x3."""
@@ -223,11 +233,11 @@ class Evaluator:
     def _vector(self, node: Node) -> list[Expr]:
         words = self.vocabulary
         if node.value in words.lists:
-            count = node.recast("NUMBER", len(words.lists[node.value].body.children))
+            length = node.recast("NUMBER", len(words.lists[node.value].body.children))
         else:
-            count = node.recast("NUMBER", len(words.agents)) if words.agents else node.recast("NAME", "n")
+            length = node.recast("NUMBER", len(words.agents)) if words.agents else node.recast("NAME", "n")
         term = node.recast("indexed", node.value, [node.recast("NAME", "i")])
-        return self._members(node.recast("family", "i", (term, node.recast("NUMBER", 1), count)))
+        return self._members(node.recast("family", "i", (term, node.recast("NUMBER", 1), length)))
 
     def _sum(self, node: Node) -> Expr:
         return arithmetic.total(list(map(self.value, node.children)))
@@ -240,10 +250,11 @@ class Evaluator:
 
     def _reciprocal(self, node: Node) -> Expr:
         (divisor,) = node.children
-        if divisor.type == "apply" and self._called(divisor) is None:
-            name, rest = (part.typed for part in divisor.children)
-            raise divisor.children[1].ambiguity(f"…/({name}*{rest})", f"(…/{name})*{rest}")
-        return arithmetic.power(self.value(divisor), S.NegativeOne)
+        value = applied(self, divisor, is_divisor=True) if divisor.type == "apply" else self.value(divisor)
+        return arithmetic.power(value, S.NegativeOne)
+
+    def _apply(self, node: Node) -> Expr:
+        return applied(self, node)
 
     def _power(self, node: Node) -> Expr:
         base, exponent = map(self.value, node.children)
@@ -259,63 +270,10 @@ class Evaluator:
     def _relation(self, node: Node) -> Expr:
         """A condition as a number: 1 where it holds."""
         if node.type == "relation" and "=" in node.value:
-            raise node.error(f"Cannot read '{node.typed}' here: a function takes no named arguments.")
+            raise node.error(
+                f"Cannot read '{node.typed}' here: an equation is no value, and a function takes no named arguments."
+            )
         return arithmetic.piecewise((S.One, self.condition(node)), (S.Zero, S.true))
-
-    def _apply(self, node: Node) -> Expr:
-        name, rest = node.children
-        called = self._called(node)
-        if called is None:
-            self._require_factor(name, base_of(rest))
-            return arithmetic.product([self.value(name), self.value(rest)])
-        return arithmetic.power(called, self.value(rest.children[1])) if rest.type == "power" else called
-
-    def _called(self, node: Node) -> Expr | None:
-        """The value of a defined or unknown function before a bracket. None if the name is neither."""
-        name, arguments = node.children[0], base_of(node.children[1]).children
-        if name.value in self.scope:
-            return None
-        member = name.value if name.type == "NAME" else self._member(name)
-        found = self._definition(member) if isinstance(member, str) else None
-        if not isinstance(member, str) and (rule := self.vocabulary.rules.get(name.value)):
-            found = rule, {rule.index or "": member[0]}
-        if found:
-            definition, scope = found
-            if not definition.parameters:
-                return None
-            calls.require_count(name.typed, len(arguments), len(definition.parameters), len(definition.parameters))
-            return self._expanded(
-                definition, scope | dict(zip(definition.parameters, map(self.value, arguments), strict=True)), name
-            )
-        stem = split_name(name.value)[0]
-        if stem not in UNKNOWN_FUNCTIONS or self.vocabulary.is_agent(name.value) or len(arguments) != 1:
-            return None
-        if arguments[0].unwrapped().type not in ("NAME", "indexed") or not self.is_agent(
-            agent := self.value(arguments[0])
-        ):
-            return None
-        return sp.Function(member)(agent) if isinstance(member, str) else sp.Function(name.value)(*member, agent)
-
-    def _require_factor(self, name: Node, bracket: Node) -> None:
-        """Refuses a name before a bracket unless the two are plainly a product."""
-        stem, inside, shown = split_name(name.value)[0], bracket.children, name.typed
-        is_letter = is_one_letter(stem)
-        close = close_function(stem)
-        is_known = stem in self.vocabulary.definitions or self.vocabulary.is_agent(name.value)
-        if len(inside) != 1 or not (is_letter or (name.end < bracket.start and (is_known or not close))):
-            if stem in UNKNOWN_FUNCTIONS:
-                raise name.error(f"The unknown function {shown} takes one argument, a bare agent.")
-            advice = f"Did you mean {close}?" if close and not is_letter else f"For a product, write {shown}*(…)."
-            raise name.error(f"Unknown function {shown}. {advice}")
-        only = inside[0]
-        if only.type == "NUMBER" and isinstance(only.value, int) and name.end == bracket.start and name.value == stem:
-            raise name.ambiguity(f"{shown}[{only.typed}]", f"{shown}*{only.typed}")
-        if (only.type == "NAME" and self.vocabulary.is_agent(only.value)) or (
-            stem in UNKNOWN_FUNCTIONS and only.type == "power"
-        ):
-            self.notes.append(
-                f"{shown}{bracket.typed} is read as a product. Unknown functions are f, g and h, of one bare agent."
-            )
 
     def _bracket(self, node: Node) -> Expr:
         if not node.children:

@@ -27,7 +27,8 @@ class Definition:
 class Vocabulary:
     agents: dict[str, None] = field(default_factory=dict)  # the agents' names in order, unless they share a stem
     stem: str | None = None  # every numbered name with this stem is an agent
-    is_declared: bool = False
+    has_head: bool = False
+    is_declared: bool = False  # whether the head names each agent
     definitions: dict[str, Definition] = field(default_factory=dict)
     rules: dict[str, Definition] = field(default_factory=dict)  # by stem: w[i] = 1/n
     lists: dict[str, Definition] = field(default_factory=dict)  # by stem: w = 1, 2, 3
@@ -73,7 +74,7 @@ class Vocabulary:
         )
 
     def _declare(self, declared: Sequence[Node], formula: Sequence[Node]) -> None:
-        self.is_declared = True
+        self.has_head = self.is_declared = True
         if vector := self._vector(declared, formula):
             self.stem, self.is_declared = vector, False
             return

@@ -97,6 +97,7 @@ POWERS = "prod(x[i]**alpha[i], i=1..n)"
         ("w*x1 + (1 - w)*x2", ["w=1"], x1, 2, ""),
         ("w1*x1 + w2*x2", ["w_2=1-w1"], w1 * x1 + (1 - w1) * x2, 2, "w1 > 0, w1 < 1"),
         ("w1*x1 + w2*x2 where w2 = 1 - w1", ["w2=0.25"], 3 * x1 / 4 + x2 / 4, 2, ""),
+        ("piecewise((a*x2/c, c > 0), (x1, True))", ["c=0", "a=2"], x1, 2, ""),
         (MEAN, ["w1=.5", "w2=.25"], x1 / 2 + x2 / 4 + x3 / 4, 3, ""),
         (MEAN, ["w=1/2,1/4,1/4"], x1 / 2 + x2 / 4 + x3 / 4, 3, ""),
         (MEAN, ["w1=1"], x1, 3, ""),
@@ -175,6 +176,7 @@ def test_normalize():
         "sum(w[i]*f[i](x[i]), i=1..n) where sum(w[j], j=1..n) = 1",
         "owa(w[i], x[i]^i, i=1..n)*min(x[i], i=1..n)^(1/n)",
         "median(x[i], i=1..n) where x[i] ~ beta(a[i], n)",
+        "sum(w[i]*x[i], i=1..n) where w[k] = sum(k*v[i], i=1..n), v[i] > 0",
         "w1*x1 + sum(sum(x[i]*x[j], j=1..i), i=2..n)",
     ],
 )

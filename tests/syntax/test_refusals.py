@@ -56,6 +56,7 @@ REFUSALS = [
     ("x1*‸sqrt(-1)", ["not a real"]),
     ("np.median([x1, x2], ‸axis=0)", ["named arguments"]),
     ("‸heaviside(piecewise((1, b != 0), (a, x2 >= 0)))", ["last piece"]),
+    (r"\sum_i w_ix_i, ‸w_2,\dots,w_n>1", ["all agents"]),
     ("x1*oo", ["finite"]),
     ("piecewise((x1, x1 < 0.3), (1, x1 > 0.6))", ["No piece"]),
     ("", ["empty"]),

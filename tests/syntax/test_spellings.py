@@ -169,6 +169,7 @@ def test_a_printed_function_reads_back(expected):
     [
         ("x10*x2^a + x1 - x1", "x1 x2 x10", "a"),
         ("z*x^y1", "x z", "y1"),
+        ("min(x1, x) where x > 0", "x1", "x"),
         ("x1^x*y", "x1", "x y"),
         ("f(b, a, c) = a*b", "b a c", ""),
         ("f(w1x1, max_speed, mean) = w1x1*max_speed*mean^min_wage", "w1x1 max_speed mean", "min_wage"),
