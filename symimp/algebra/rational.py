@@ -52,7 +52,7 @@ class Field:
 
     def terms(self, polynomial: Polynomial, kernels: Sequence[Expr] | None = None) -> list[tuple[Expr, Expr]]:
         return [
-            (_rational(value), Mul(*(k ** int(e) for k, e in zip(kernels or self.kernels, powers, strict=False) if e)))
+            (rational(value), Mul(*(k ** int(e) for k, e in zip(kernels or self.kernels, powers, strict=False) if e)))
             for powers, value in polynomial.terms()
         ]
 
@@ -98,7 +98,7 @@ def _factors(expr: Expr) -> tuple[Expr, Factors]:
     radicands = {kernel.base for kernel in field.kernels if kernel.is_Pow}
     turned = [k for base, k in found if base.is_Add and -base in radicands]
     found = [(-base if base.is_Add and -base in radicands else base, k) for base, k in found]
-    return _rational(up / down) * (-1) ** (sum(turned) % 2), tuple(found)
+    return rational(up / down) * (-1) ** (sum(turned) % 2), tuple(found)
 
 
 def factored(expr: Expr) -> Expr:
@@ -156,11 +156,31 @@ def common_factor(products: Sequence[Expr]) -> tuple[Expr, list[Expr]]:
     for found in powers:
         least.update((base, min(power, least.get(base, power))) for base, power in found.items())
     shared = Mul(*(base**power for base, power in least.items() if power < 0 or all(base in p for p in powers)))
-    return shared, [product / shared for product in products]
+    shares = dict(_whole_powers(shared))
+
+    def rest(product: Expr) -> Expr:
+        own = dict(_whole_powers(product))
+        left = ((base, own.get(base, 0) - shares.get(base, 0)) for base in own | shares)
+        return Mul(product.as_coeff_Mul(rational=True)[0], *(base**power for base, power in left if power))
+
+    return shared, [rest(product) for product in products]
 
 
+@lru_cache(maxsize=50_000)
 def size(expr: Expr) -> int:
     return 1 + sum(map(size, expr.args))
+
+
+def distinct_nodes(expressions: Iterable[Expr]) -> list[Expr]:
+    """Every subexpression once. Far quicker than `atoms` where the expressions share much."""
+    nodes = list(dict.fromkeys(expressions))
+    seen = set(nodes)
+    for node in nodes:
+        for arg in node.args:
+            if arg not in seen:
+                seen.add(arg)
+                nodes.append(arg)
+    return nodes
 
 
 def _whole_powers(product: Expr) -> Factors:
@@ -226,5 +246,5 @@ def _lowest_terms(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Poly
     return top / shared, bottom / shared
 
 
-def _rational(value: fmpq) -> Expr:
+def rational(value: fmpq) -> Expr:
     return Rational.from_coprime_ints(int(value.p), int(value.q))

@@ -1,15 +1,20 @@
 """The integral of a function without kinks over the innermost interval of a cell."""
 
-from sympy import Add, Expr, S
+from math import prod
 
-from symimp.algebra.rational import factored
+from flint import fmpq, fmpq_poly
+from sympy import Add, Expr, S, Symbol
+
+from symimp.algebra.rational import factored, rational
 from symimp.calculus.algebraic import over_whole_range
 from symimp.calculus.antiderivative import Rules
 from symimp.calculus.cell import Cell
 from symimp.calculus.ends import limit_at
 from symimp.calculus.normal import normal
 from symimp.calculus.outcomes import Decline, known
-from symimp.calculus.terms import terms_of
+from symimp.calculus.terms import line, terms_of
+
+MAX_DEGREE = 5_000
 
 
 def integral(integrand: Expr, cell: Cell) -> Expr:
@@ -24,6 +29,12 @@ def integral(integrand: Expr, cell: Cell) -> Expr:
     base, exponent = (x, S.Zero) if shape == 1 else shape.as_base_exp()
     if base == x and not exponent.has(x) and (low, high) == (0, 1) and known(cell.sign, exponent + 1) == 1:
         return scale / (exponent + 1)
+    if base.is_Add and exponent.is_Integer and exponent > 0 and (linear := line(base, x)):
+        at_low, at_high = (factored(base.xreplace({x: end})) ** (exponent + 1) for end in (low, high))
+        return scale * (at_high - at_low) / ((exponent + 1) * linear[1])
+    if low.is_Rational and high.is_Rational and (polynomial := _with_rational_coefficients(shape, x)) is not None:
+        area = polynomial.integral()
+        return scale * rational(area(fmpq(high.p, high.q)) - area(fmpq(low.p, low.q)))
     rules, values, antiderivatives = Rules(x, cell.sign), [], []
     for term in terms_of(shape, x, cell.sign):
         try:
@@ -33,3 +44,15 @@ def integral(integrand: Expr, cell: Cell) -> Expr:
     whole = Add(*antiderivatives)
     values += [limit_at(whole, x, high, -1, cell.sign), -limit_at(whole, x, low, 1, cell.sign)]
     return scale * factored(normal(Add(*values), cell.sign))
+
+
+def _with_rational_coefficients(expr: Expr, x: Symbol) -> fmpq_poly | None:
+    if expr == x or expr.is_Rational:
+        return fmpq_poly([0, 1] if expr == x else [fmpq(expr.p, expr.q)])
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        base = _with_rational_coefficients(expr.base, x)
+        return None if base is None or base.degree() * expr.exp > MAX_DEGREE else base ** int(expr.exp)
+    if not (expr.is_Add or expr.is_Mul):
+        return None
+    parts = [part for arg in expr.args if (part := _with_rational_coefficients(arg, x)) is not None]
+    return None if len(parts) < len(expr.args) else sum(parts) if expr.is_Add else prod(parts)

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy import Basic, Expr, S, Symbol
 
 from symimp.algebra.names import natural_key
-from symimp.algebra.rational import factored, factors, is_zero, without_a_square_root
+from symimp.algebra.rational import distinct_nodes, factored, factors, is_zero, without_a_square_root
 from symimp.calculus.outcomes import Decline, Undecided
 from symimp.errors import DomainError, UnableError
 from symimp.measures.solution import Solution, solved
@@ -163,7 +163,7 @@ def _doubtful(model: Model, region: Case) -> Iterator[Expr]:
     closure = model.assumptions.extended(*region.conditions) if region.conditions else model.assumptions
     powers = (power for power in model.unit.atoms(sp.Pow) if not power.base.free_symbols <= parameters)
     suspects = {*region.solution.jumps, *(power.exp for power in powers)}
-    suspects |= _singular_parts(sp.Tuple(*{*region.solution.phi, *region.solution.psi_raw}, sympify=False))
+    suspects |= _singular_parts(*region.solution.phi, *region.solution.psi_raw)
     found = set()
     for suspect in suspects:
         if suspect.free_symbols and suspect.free_symbols <= parameters and closure.quick_sign(suspect) & Sign.ZERO:
@@ -171,9 +171,10 @@ def _doubtful(model: Model, region: Case) -> Iterator[Expr]:
     yield from sorted(found, key=lambda factor: (len(factor.free_symbols), natural_key(factor)))
 
 
-def _singular_parts(expr: Basic) -> set[Expr]:
-    bases = {power.base for power in expr.atoms(sp.Pow) if not (power.exp.is_Rational and power.exp > 0)}
-    return bases | {node.args[0] for node in expr.atoms(sp.log, sp.gamma, sp.Ei)}
+def _singular_parts(*expressions: Expr) -> set[Expr]:
+    nodes = distinct_nodes(expressions)
+    bases = {node.base for node in nodes if node.is_Pow and not (node.exp.is_Rational and node.exp.p > 0)}
+    return bases | {node.args[0] for node in nodes if isinstance(node, (sp.log, sp.gamma, sp.Ei))}
 
 
 def _vanishing_factors(expr: Expr, closure: Assumptions) -> Iterator[Expr]:

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from symimp.algebra.rational import distinct_nodes
 from symimp.calculus.outcomes import Decline
 from symimp.errors import UnableError
 from symimp.limits import DEFAULT_TIMEOUT
@@ -171,5 +172,5 @@ def _is_numeric(model: Model) -> bool:
 
 
 def _variables_left(cases: Cases) -> int:
-    expressions = {expr for case in cases.cases for expr in (*case.solution.phi, *case.solution.psi_raw)}
-    return max((len(node.limits) for expr in expressions for node in expr.atoms(sp.Integral)), default=0)
+    nodes = distinct_nodes(expr for case in cases.cases for expr in case.solution.expressions)
+    return max((len(node.limits) for node in nodes if isinstance(node, sp.Integral)), default=0)

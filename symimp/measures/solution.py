@@ -8,9 +8,9 @@ from functools import cache
 import sympy as sp
 from sympy import Add, Expr, S
 
-from symimp.algebra.rational import common_factor, factored, is_zero, size
+from symimp.algebra.rational import common_factor, distinct_nodes, factored, is_zero, size
 from symimp.calculus.cell import Cell
-from symimp.calculus.kinks import has_kinks
+from symimp.calculus.kinks import KINKS
 from symimp.calculus.outcomes import Undecided
 from symimp.forms.shortest import shortest_all
 from symimp.functions.order import Maximum, Minimum, OrderFunction
@@ -46,15 +46,15 @@ def solved(model: Model, closure: Assumptions, deadline: Deadline, methods: Sequ
     """The formulas are shortened for `closure`, the model's region together with its boundary."""
     context = Context(model, deadline, methods)
     curves = _influence_curves(context)
-    if any(scale.has(sp.Integral) for curve in set(curves) for scale in curve.terms):
+    if context.record.has_integrals:
         context = context.shortening()
         curves = _influence_curves(context)
     t = context.spare_symbol("tsruv")
     area = cache(lambda curve: _in_sympy_terms(curve.area(t), context.cell))
     start = cache(lambda curve: _pulled_together(_in_sympy_terms(curve.at(S.Zero), context.cell)))
     phi, psi_raw = [area(curve) for curve in curves], [start(curve) for curve in curves]
-    spread = context.face(model.unit, dict.fromkeys(model.symbols, S.One))
-    spread -= context.face(model.unit, dict.fromkeys(model.symbols, S.Zero))
+    whole = context.profile(model.unit)
+    spread = (whole.up - whole.down).at(S.One)
     share = context.cell.reduced(_in_sympy_terms(spread, context.cell)) / max(1, sum(map(bool, curves)))
     solution = shortened(phi, psi_raw, closure, share, deadline)
     names = tuple(dict.fromkeys(entry for entry in context.record.entries if isinstance(entry, str)))
@@ -90,7 +90,7 @@ def _influence_curves(context: Context) -> list[Curve]:
 
 def _pulled_together(expr: Expr) -> Expr:
     """As a product, where that is cheap to find."""
-    if not expr.is_Add or expr.has(sp.Integral):
+    if not expr.is_Add or any(isinstance(node, sp.Integral) for node in distinct_nodes([expr])):
         return expr
     shared, terms = common_factor(expr.args)
     rest = Add(*terms)
@@ -99,7 +99,7 @@ def _pulled_together(expr: Expr) -> Expr:
 
 def _in_sympy_terms(expr: Expr, cell: Cell) -> Expr:
     """Order functions of parameters alone become their branch, SymPy's Min and Max, or else cases."""
-    if expr.is_Atom or isinstance(expr, sp.Integral) or not has_kinks(expr):
+    if isinstance(expr, sp.Integral) or not any(isinstance(node, KINKS) for node in distinct_nodes([expr])):
         return expr
     if isinstance(expr, (Minimum, Maximum, sp.Abs)):
         try:

@@ -19,6 +19,7 @@ from symimp.methods.profile import Extension
 
 MAX_LISTED = 13
 MAX_STATES = 6_000
+MAX_TERMS = 1_100
 MAX_TIE_SEARCH = 10**6
 SYMMETRIC = (Minimum, Maximum, Median, Kth, OWA)
 Settle = Callable[[Expr], Expr]
@@ -61,6 +62,8 @@ def extension(capacity: Diagram, chances: Sequence[Curve]) -> Extension:
     for layer, chance in zip(reversed(branches), reversed(chances), strict=True):
         gaps.insert(0, [values[one] - values[zero] for zero, one in layer])
         values = [values[zero] + chance * gap for (zero, _), gap in zip(layer, gaps[0], strict=True)]
+        if max(len(value.terms) for value in values) > MAX_TERMS:
+            raise Decline
     reach, slopes = {start: ONE}, []
     for layer, layer_gaps, chance in zip(branches, gaps, chances, strict=True):
         slopes.append(Curve.sum(weight * layer_gaps[state] for state, weight in reach.items()))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -30,6 +30,7 @@ from symimp.model.signs import Sign
 from symimp.worker.deadline import Deadline
 
 MAX_FINDINGS = 40
+MAX_RENAMED = 12
 MAX_MEANS_SHOWN = 16
 
 
@@ -94,9 +95,13 @@ class Context:
             self.record.entries.append(step)
 
     def profile(self, f: Expr) -> Profile:
-        if not self.agents(f):
+        agents = self.agents(f)
+        if not agents:
             return Profile.constant(f)
-        return self._memoised(("profile", f), lambda: self._first_answer("profile", f))
+        key = ("profile", *self._shape(f, agents))
+        first, found = self._memoised(key, lambda: (agents, self._first_answer("profile", f)))
+        names = dict(zip(first, agents, strict=True))
+        return replace(found, effects={names[agent]: effect for agent, effect in found.effects.items()})
 
     def mean(self, f: Expr) -> Expr:
         """The mean over all agents of f, in closed form."""
@@ -110,7 +115,7 @@ class Context:
 
     def resolved_curve(self, curve: Curve) -> Curve:
         """With every `Mean` worked out, or else written as an integral."""
-        if not any(scale.has(Mean) for scale in curve.terms):
+        if not any(map(_means, curve.terms)):
             return curve
         return curve.mapped(lambda scale: scale.xreplace({m: self._mean_or_integral(*m.args) for m in _means(scale)}))
 
@@ -189,8 +194,8 @@ class Context:
 
     def _shape(self, f: Expr, agents: Sequence[Symbol]) -> tuple[Expr, tuple[Law, ...]]:
         """The same for functions that differ only in the names of their agents."""
-        slots = {agent: Symbol(f"#{place}") for place, agent in enumerate(agents)}
-        return f.xreplace(slots), tuple(self._laws[agent] for agent in agents)
+        slots = {agent: Symbol(f"#{place}") for place, agent in enumerate(agents[:MAX_RENAMED])}
+        return f.xreplace(slots) if len(agents) <= MAX_RENAMED else f, tuple(self._laws[agent] for agent in agents)
 
     def _mean_or_integral(self, f: Expr) -> Expr:
         if self.cell.variables or not (agents := self.agents(f)):
@@ -244,7 +249,8 @@ def _is_readable(mean: Expr, f: Expr) -> bool:
 
 
 def _means(scale: Expr) -> list[Expr]:
-    return sorted(scale.atoms(Mean), key=sp.default_sort_key)
+    """A scale is a product, and at most one of its factors is a `Mean`."""
+    return [factor for factor in sp.Mul.make_args(scale) if isinstance(factor, Mean)]
 
 
 class _Signs:

@@ -1,15 +1,15 @@
 """Polynomials in s, the probability that an agent is still silent (s = 1 - t)."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import prod
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
-from sympy import Add, Expr, Mul, Rational, S
+from sympy import Add, Expr, Mul, S
 
 from symimp.algebra.elementary import Elementary
-from symimp.algebra.rational import factored
+from symimp.algebra.rational import factored, rational
 
 SILENT = sp.Dummy("s")
 SILENCE = fmpq_poly([0, 1])
@@ -60,7 +60,8 @@ class Curve:
         return Curve([*self.terms.items(), *((scale, -p) for scale, p in other.terms.items())])
 
     def __mul__(self, other: "Curve") -> "Curve":
-        return Curve((a * b, p * q) for a, p in self.terms.items() for b, q in other.terms.items())
+        pairs = ((a, p, b, q) for a, p in self.terms.items() for b, q in other.terms.items())
+        return Curve((b if a is S.One else a if b is S.One else a * b, p * q) for a, p, b, q in pairs)
 
     def __pow__(self, power: int) -> "Curve":
         """For a curve of one term."""
@@ -93,11 +94,11 @@ class Curve:
         return Curve.of(Mul(lead, Add(*(ratio * SILENT**k for k, ratio in enumerate(ratios)))))
 
     def at(self, s: Expr) -> Expr:
-        return Add(*(scale.xreplace({SILENT: s}) * polynomial_at(p, s) for scale, p in self.terms.items()))
+        return Add(*(_put(scale, s) * polynomial_at(p, s) for scale, p in self.terms.items()))
 
     def in_speech(self, t: sp.Symbol) -> Expr:
         """As a formula in t = 1 - s."""
-        return Add(*(c.xreplace({SILENT: 1 - t}) * polynomial_at(p(SPEECH), t) for c, p in self.terms.items()))
+        return Add(*(_put(c, 1 - t) * polynomial_at(p(SPEECH), t) for c, p in self.terms.items()))
 
     def area(self, variable: sp.Symbol) -> Expr:
         """The integral from 0 to 1; where that would run to thousands of terms, an `Integral` in `variable`."""
@@ -108,14 +109,15 @@ ZERO = Curve()
 ONE = Curve.of(S.One)
 
 
-def rational(value: fmpq) -> Expr:
-    return Rational.from_coprime_ints(int(value.p), int(value.q))
-
-
 def polynomial_at(polynomial: fmpq_poly, s: Expr) -> Expr:
-    if s == 0 or polynomial.degree() <= 0:
-        return rational(polynomial[0])
+    if s.is_Integer:
+        return rational(polynomial(int(s)))
     return Add(*(rational(c) * s**k for k, c in enumerate(polynomial.coeffs())))
+
+
+@lru_cache(maxsize=10_000)
+def _put(scale: Expr, s: Expr) -> Expr:
+    return Mul(*(_put(factor, s) for factor in scale.args)) if scale.is_Mul else scale.xreplace({SILENT: s})
 
 
 def _area(scale: Expr, polynomial: fmpq_poly, variable: sp.Symbol) -> Expr:
@@ -124,20 +126,21 @@ def _area(scale: Expr, polynomial: fmpq_poly, variable: sp.Symbol) -> Expr:
 
     if scale.is_Atom and scale != SILENT:
         return scale * moment(0)
-    varying, constant = (Mul(*part) for part in sp.sift(Mul.make_args(scale), lambda f: f.has(SILENT), binary=True))
+    varying, constant = (Mul(*part) for part in sp.sift(Mul.make_args(scale), lambda f: len(_coefficients(f)) > 1, binary=True))
     if varying == 1:
         return constant * moment(0)
     lines = {f: found[1] for f in Mul.make_args(varying) if len(found := _coefficients(f)) == 2 and found[0] == 1}
     lines = lines if len(lines) >= MIN_ELEMENTARY else {}
     others = [factor.as_base_exp() for factor in Mul.make_args(varying) if factor not in lines]
     if 2 ** len(lines) * prod(int(power) * (len(_coefficients(base)) - 1) + 1 for base, power in others) > MAX_TERMS:
-        integrand = varying.xreplace({SILENT: variable}) * polynomial_at(polynomial, variable)
+        integrand = _put(varying, variable) * polynomial_at(polynomial, variable)
         return constant * sp.Integral(integrand, (variable, 0, 1))
     rest = _coefficients(Mul(*(base**power for base, power in others)))
     weights = [Add(*(c * moment(k + m) for m, c in enumerate(rest))) for k in range(len(lines) + 1)]
     return constant * Add(*(weight * Elementary(k, *lines.values()) for k, weight in enumerate(weights)))
 
 
+@lru_cache(maxsize=10_000)
 def _coefficients(expr: Expr) -> list[Expr]:
     """Of a polynomial in s, from the constant term up."""
     if expr == SILENT:

@@ -7,6 +7,7 @@ import sympy as sp
 from flint import fmpq_poly
 from sympy import Add, Expr, S, Symbol
 
+from symimp.algebra.rational import rational
 from symimp.calculus.cell import Cell, Span
 from symimp.calculus.kinks import has_kinks
 from symimp.calculus.normal import merged
@@ -15,7 +16,7 @@ from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction,
 from symimp.methods import capacities
 from symimp.methods.blocks import independent_groups
 from symimp.methods.context import Context
-from symimp.methods.curve import SPEECH, ZERO, Curve, rational
+from symimp.methods.curve import SPEECH, ZERO, Curve
 from symimp.methods.profile import Effect, Profile
 from symimp.methods.steps import Step
 

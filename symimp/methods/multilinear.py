@@ -4,13 +4,14 @@ from functools import cache
 
 from sympy import Add, Expr, Mul, S
 
+from symimp.algebra.rational import rational
 from symimp.calculus.outcomes import Decline
 from symimp.functions.other import Multilinear
 from symimp.games.simple import members
 from symimp.methods import capacities
 from symimp.methods.blocks import independent_groups
 from symimp.methods.context import Context
-from symimp.methods.curve import ZERO, Curve, rational
+from symimp.methods.curve import ZERO, Curve
 from symimp.methods.profile import Extension, Profile
 
 MAX_WRITTEN_OUT = 8

@@ -49,7 +49,10 @@ class Profile:
         for profile in profiles:
             for agent, effect in profile.effects.items():
                 parts[agent].append(effect)
-        effects = {agent: Effect(*map(Curve.sum, zip(*found, strict=True))) for agent, found in parts.items()}
+        effects = {
+            agent: found[0] if len(found) == 1 else Effect(*map(Curve.sum, zip(*found, strict=True)))
+            for agent, found in parts.items()
+        }
         return cls(Curve.sum(p.up for p in profiles), Curve.sum(p.down for p in profiles), effects)
 
     @classmethod
@@ -75,7 +78,8 @@ class Profile:
         return Profile(change(self.up), change(self.down), effects)
 
     def scaled(self, factor: Expr) -> "Profile":
-        return self if factor == 1 else self.mapped(cache(Curve.of(factor).__mul__))
+        times = Curve.of(factor).__mul__
+        return self if factor == 1 else self.mapped(times if len(self.effects) == 1 else cache(times))
 
 
 class Extension(NamedTuple):

@@ -24,6 +24,7 @@ from symimp.methods.iterated import Iterated
 from symimp.methods.profile import Effect, Profile
 from symimp.methods.steps import Step
 
+MAX_AGENTS = 120
 MAX_TERMS = 120_000
 MAX_SYMBOLIC_TERMS = 3_000
 Z = Symbol("z")
@@ -67,14 +68,18 @@ def mean(f: Expr, context: Context) -> Expr:
 def _recognised(f: Expr, context: Context) -> tuple[dict[Symbol, Expr], Iterated]:
     """The weights of the sum and the function of it."""
     agents, z = context.agents(f), sp.Dummy("z")
+    everyone = set(agents)
     weights: dict[Symbol, Expr] = {}
 
     def in_z(node: sp.Basic) -> sp.Basic:
-        if not node.free_symbols & set(agents):
+        if not node.free_symbols & everyone:
             return node
         if node.is_Relational:
             return node.func(in_z(node.lhs - node.rhs), 0)
-        if (slopes := _slopes(node, agents)) is not None:
+        if not everyone <= node.free_symbols:
+            raise Decline
+        if _is_linear(node, everyone):
+            slopes = _slopes(node, agents)
             if not weights:
                 turn = -1 if all(slope.could_extract_minus_sign() for slope in slopes.values()) else 1
                 weights.update((agent, turn * slope) for agent, slope in slopes.items())
@@ -83,28 +88,26 @@ def _recognised(f: Expr, context: Context) -> tuple[dict[Symbol, Expr], Iterated
                 raise Decline
             return node.xreplace(dict.fromkeys(agents, S.Zero)) + ratios.pop() * z
         if node.is_Add:
-            linear, rest = sp.sift(node.args, lambda term: _is_linear(term, agents), binary=True)
+            linear, rest = sp.sift(node.args, lambda term: _is_linear(term, everyone), binary=True)
             return in_z(Add(*linear)) + Add(*map(in_z, rest))
         return node.func(*map(in_z, node.args))
 
-    if len(agents) < 2:
+    if not 2 <= len(agents) <= MAX_AGENTS:
         raise Decline
     function = in_z(f)
     low, high = (Add(*(w for w in weights.values() if context.sign(w) == side)) for side in (-1, 1))
     return weights, Iterated(function, z, low, high, context.cell)
 
 
-def _is_linear(node: sp.Basic, agents: Sequence[Symbol]) -> bool:
-    if node.is_Atom or not node.has(*agents):
+def _is_linear(node: sp.Basic, agents: set[Symbol]) -> bool:
+    if node.is_Atom or not node.free_symbols & agents:
         return True
-    parts = [arg for arg in node.args if arg.has(*agents)]
+    parts = [arg for arg in node.args if arg.free_symbols & agents]
     return (node.is_Add or (node.is_Mul and len(parts) == 1)) and all(_is_linear(part, agents) for part in parts)
 
 
-def _slopes(node: sp.Basic, agents: Sequence[Symbol]) -> dict[Symbol, Expr] | None:
-    if not _is_linear(node, agents):
-        return None
-    slopes = {agent: node.diff(agent) for agent in agents}
+def _slopes(linear: Expr, agents: Sequence[Symbol]) -> dict[Symbol, Expr]:
+    slopes = {agent: linear.diff(agent) for agent in agents}
     if any(factored(slope) == 0 for slope in slopes.values()):
         raise Decline
     return slopes

@@ -17,15 +17,15 @@ MAX_EXPANDED_TERMS = 400
 
 
 def profile(f: Expr, context: Context) -> Profile:
-    agents = context.agents(f)
-    scale, shape = _scale_and_shape(f, context)
-    if len(agents) == 1:
-        return _of_one_agent(shape, agents[0], context).scaled(scale)
-    if shape.is_Add:
-        return Profile.sum([context.profile(term) for term in _gathered(shape, context)]).scaled(scale)
-    if len(blocks := _blocks(shape, context)) > 1:
-        return Profile.product([context.resolved(context.profile(block)) for block in blocks]).scaled(scale)
-    return context.profile(shape if scale != 1 else _opened(shape, context)).scaled(scale)
+    if _scale_and_shape(f, context)[0] != 1:
+        return _of_term(f, context)
+    if len(agents := context.agents(f)) == 1:
+        return _of_one_agent(f, agents[0], context)
+    if f.is_Add:
+        return Profile.sum([_of_term(term, context) for term in _gathered(f, context)])
+    if len(blocks := _blocks(f, context)) > 1:
+        return Profile.product([context.resolved(context.profile(block)) for block in blocks])
+    return context.profile(_opened(f, context))
 
 
 def mean(f: Expr, context: Context) -> Expr:
@@ -39,6 +39,11 @@ def mean(f: Expr, context: Context) -> Expr:
     if len(blocks := _blocks(f, context)) > 1:
         return Mul(*map(context.mean, blocks))
     return context.mean(_opened(f, context))
+
+
+def _of_term(f: Expr, context: Context) -> Profile:
+    scale, shape = _scale_and_shape(f, context)
+    return context.profile(shape).scaled(scale)
 
 
 def _of_one_agent(h: Expr, agent: Symbol, context: Context) -> Profile:
