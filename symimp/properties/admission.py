@@ -11,7 +11,7 @@ from symimp.properties.examination import Examination
 from symimp.properties.jumps import STEPPING, jump_verdict, open_seams
 from symimp.properties.positivity import vanishes
 from symimp.properties.verdicts import within
-from symimp.properties.wording import Wording, relations_text, shortened
+from symimp.properties.wording import Wording, expression_text, relations_text, shortened
 from symimp.worker.deadline import Deadline
 
 # Seconds for each open-ended step. Even a deadline that has passed leaves the least, as a refusal comes first.
@@ -66,9 +66,12 @@ def _range_notes(examination: Examination, low: Expr, high: Expr, *, force: bool
     if (low, high) == (0, 1):
         return []
     name, known = examination.model.name, examination.model.assumptions
-    start, end = shortened(str(low)), shortened(str(high))
-    may_be_equal = known.quick_sign(high - low) & Sign.ZERO
-    if not (may_be_equal and within(examination.patience, lambda: vanishes(high - low, known), low == high)):
+    start, end = expression_text(low), expression_text(high)
+
+    def are_equal() -> bool:
+        return bool(known.quick_sign(high - low) & Sign.ZERO) and vanishes(high - low, known)
+
+    if low != high and not within(examination.patience, are_equal, False):
         return [f"{name} runs from {start} to {end}, not from 0 to 1; --normalize rescales it."]
     ends = f"it is {start} with all agents at their worst, and with all at their best"
     if examination.monotone.holds:

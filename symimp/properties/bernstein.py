@@ -24,7 +24,7 @@ def kernels_of(expr: Expr) -> list[Expr] | None:
 
 
 def coefficients(polynomial: Expr, box: Box) -> list[Expr] | None:
-    """The coefficients in the kernels that the box names, each up to a positive factor; None if they are too many.
+    """The coefficients in the kernels that the box names; None if they are too many.
 
     Inside the box the polynomial is a sum of all of them with positive weights. Where it is linear in each kernel,
     they are its values at the vertices.

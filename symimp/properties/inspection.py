@@ -25,6 +25,8 @@ from symimp.syntax.concrete import concrete
 
 # The share of the timeout that one open-ended step may take.
 PATIENCE = 0.2
+SECONDS_PER_AGENT = 0.0005
+MAX_CONDITIONED = 60
 SMALL_SIZES = (2, 3, 4)
 
 
@@ -73,9 +75,9 @@ class Inspection:
 def inspection(model: Model | GeneralModel, timeout: float) -> Inspection:
     if isinstance(model, GeneralModel):
         return _general_inspection(model, timeout)
-    examination = Examination(model, PATIENCE * timeout)
+    examination = Examination(model, PATIENCE * timeout + SECONDS_PER_AGENT * len(model.agents))
     found = Inspection(model, *_verdicts(examination), roles(examination), notes=model.notes)
-    if not model.unit.free_symbols - examination.agents:
+    if not 0 < len(model.unit.free_symbols - examination.agents) <= MAX_CONDITIONED:
         return found
     seconds = examination.patience / 2
     condition = within(seconds, lambda: _condition(_unassuming(model), seconds, is_relative=False), None)

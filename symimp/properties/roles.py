@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sympy import Add, Expr, Rational, S, Symbol
 
 from symimp.algebra.names import natural_key
+from symimp.functions.nodes import magnitude
 from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction, Sugeno, WeightedMedian
 from symimp.games.indices import swings
 from symimp.model.assumptions import Assumptions
@@ -64,10 +65,11 @@ class _Casting:
         self._patience = examination.patience
         f = self._model.unit.xreplace(self._model.assumptions.eliminated)
         self._f = within(self._patience, lambda: undisguised(f, examination.region), f)
-        self._instances = list(instances(self._model))
+        self._instances = examination.instances
         self._lopsided = (
             list(instances(self._model, _lopsided_regions(self._model), count=0)) if self._model.parameters else []
         )
+        self._places = {agent: place for place, agent in enumerate(self._model.symbols)}
         self._nulls: dict[Class, Verdict] = {}
         self._pairs: dict[tuple[Symbol, Symbol], Verdict] = {}
 
@@ -90,7 +92,7 @@ class _Casting:
         return Roles(
             nulls,
             dictator,
-            tuple(sorted((found for found in classes if len(found) > 1), key=lambda found: agents.index(found[0]))),
+            tuple(sorted((found for found in classes if len(found) > 1), key=lambda found: self._places[found[0]])),
             nulls_complete,
             nulls_complete or sum(len(c) for c in active if self._nulls[c].holds is False or marks[c].matters) > 1,
             is_settled and (nulls_complete or not nulls),
@@ -105,11 +107,13 @@ class _Casting:
         if not self._instances:
             return dict.fromkeys(classes, Mark())
         shares = shares_of(self._instances[0].function, self._examination.agents)
-        rounds = [_ranked_effects([(c[0], shares.get(c[0], S.Zero)) for c in classes], *solo) for solo in SOLOS]
-        return {
-            c: Mark(any(ranks[k] for ranks in rounds), tuple(ranks[k] for ranks in rounds))
-            for k, c in enumerate(classes)
-        }
+        holdings = [(found[0], shares.get(found[0], S.Zero)) for found in classes]
+        ranks: list[tuple[int, ...]] = [()] * len(classes)
+        for solo in SOLOS:
+            ranks = [(*earlier, rank) for earlier, rank in zip(ranks, _ranked_effects(holdings, *solo), strict=True)]
+            if all(map(any, ranks)) and len(set(ranks)) == len(ranks):
+                break
+        return {found: Mark(any(own), own) for found, own in zip(classes, ranks, strict=True)}
 
     def _settle_nulls(self, classes: Sequence[Class]) -> None:
         from symimp.properties.probing import ChangeSearch
@@ -163,8 +167,7 @@ class _Casting:
             yield self._in_order([classes[place] for place in places]) if len(places) > 1 else classes[places[0]]
 
     def _in_order(self, classes: Sequence[Class]) -> Class:
-        members = {agent for found in classes for agent in found}
-        return tuple(agent for agent in self._model.symbols if agent in members)
+        return tuple(sorted((agent for found in classes for agent in found), key=self._places.__getitem__))
 
     def _claims(self) -> Iterator[tuple[str, Verdict]]:
         yield from ((f"{found[0]} is null", verdict) for found, verdict in self._nulls.items())
@@ -182,14 +185,18 @@ def _lopsided_regions(model: Model) -> Iterator[Assumptions]:
 def _ranked_effects(shares: Sequence[tuple[Symbol, Expr]], alone: Expr, rest: Expr) -> list[int]:
     """A rank for each agent's effect on its share of f: unequal ranks prove unequal effects, and no effect has 0."""
     effects, scale = [S.Zero], S.Zero
+    bases: dict[Expr, tuple[Point, Expr | None]] = {}
     for agent, share in shares:
-        point = dict.fromkeys(share.free_symbols, rest)
-        before, after = value_at(share, point), value_at(share, point | {agent: alone})
+        if share not in bases:
+            point = dict.fromkeys(share.free_symbols, rest)
+            bases[share] = point, value_at(share, point)
+        point, before = bases[share]
+        after = value_at(share, point | {agent: alone})
         if before is None or after is None:
             return [0] * len(shares)
         effects.append(after - before)
         scale = max(scale, abs(before), abs(after))
-    order = sorted(range(len(effects)), key=lambda place: effects[place])
+    order = sorted(range(len(effects)), key=lambda place: magnitude(effects[place]))
     ranks = [0] * len(effects)
     for lower, higher in pairwise(order):
         ranks[higher] = ranks[lower] + bool(effects[higher] - effects[lower] > scale / 10 ** (DIGITS - 6))

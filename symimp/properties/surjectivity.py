@@ -44,20 +44,27 @@ def surjectivity(examination: Examination, continuous: Verdict) -> Verdict:
     return within(examination.patience, lambda: decide(examination, continuous), UNDECIDED)
 
 
-def corner_cases(model: Model, end: int) -> Iterator[Corner]:
-    """f with all agents at `end`. A power of 0 is 0 or, if its exponent is 0, 1: each gets its case."""
+def corner_cases(model: Model, end: int, known: tuple[Expr, Expr] | None = None) -> Iterator[Corner]:
+    """f with all agents at `end`. A power of 0 is 0 or, if its exponent is 0, 1: each gets its case.
+
+    `known` are the two corners for exponents that are not 0, if they are at hand.
+    """
     point = dict.fromkeys(model.symbols, S(end))
+    agents = frozenset(point)
     powers = [
         power
         for power in model.unit.atoms(sp.Pow)
         if not power.exp.is_number
-        and not power.exp.free_symbols & point.keys()
+        and not power.exp.free_symbols & agents
         and model.assumptions.sign(power.exp) & Sign.ZERO
         and _may_be_zero(power.base, point, model.inside)
     ]
     exponents = sorted({power.exp for power in powers}, key=natural_key)
     if len(exponents) > MAX_VANISHING_EXPONENTS:
         raise UnableError("Too many exponents may be 0.")
+    if not exponents:
+        yield Corner(frozenset(), model.assumptions, model.corner(end) if known is None else known[end])
+        return
     for signs in product((Sign.NONZERO, Sign.ZERO), repeat=len(exponents)):
         zeros = frozenset(e for e, sign in zip(exponents, signs, strict=True) if sign == Sign.ZERO)
         facts = (Fact(e, sign & model.assumptions.sign(e) or sign) for e, sign in zip(exponents, signs, strict=True))
@@ -88,8 +95,8 @@ def _may_be_zero(base: Expr, point: dict[sp.Symbol, Expr], inside: Assumptions) 
 def _of_monotone(examination: Examination, continuous: Verdict) -> Verdict:
     model = examination.model
     for end in (0, 1):
-        for _, region, value in corner_cases(model, end):
-            if not vanishes(value - end, region):
+        for _, region, value in corner_cases(model, end, examination.corners):
+            if value != end and (region.quick_sign(value - end) in Sign.NONZERO or not vanishes(value - end, region)):
                 return _wrong_corner(replace(model, assumptions=region), end, value)
     if continuous.holds or any(_is_a_full_path(path, examination.patience) for path in _paths(model)):
         return Verdict(True)

@@ -19,7 +19,7 @@ from symimp.functions.order import OWA, Choquet, OrderFunction, Sugeno
 from symimp.functions.other import Multilinear, PowerMean
 from symimp.model.assumptions import Assumptions
 from symimp.model.relations import Fact
-from symimp.model.signs import Sign, sign_of_product, sign_of_sum
+from symimp.model.signs import Sign, sign_of_number, sign_of_product, sign_of_sum
 from symimp.properties.capacities import steps
 from symimp.properties.kinks import KINKS, cases, conditions_of, innermost_kink, narrowed, switch_of
 from symimp.properties.positivity import is_one_sided, sign_over, vanishes
@@ -97,6 +97,8 @@ class Trends:
         return self._varying[expr]
 
     def _sign(self, expr: Expr) -> Sign:
+        if expr.is_Rational:
+            return sign_of_number(expr.p)
         if self._thorough:
             return sign_over(expr, self._region, self._agents)
         sign = self._region.quick_sign(expr)
@@ -106,7 +108,7 @@ class Trends:
         if expr.is_Symbol:
             return Sign.NONNEGATIVE
         if expr.is_Add:
-            return sign_of_sum(map(self.of, expr.args))
+            return sign_of_sum(set(map(self.of, expr.args)))
         if expr.is_Mul:
             return self._of_product(expr.args)
         if expr.is_Pow:
@@ -142,6 +144,8 @@ class Trends:
         return scale * sign_of_product(sides) * growth
 
     def _of_power(self, base: Expr, exponent: Expr) -> Sign:
+        if base in self._moving and exponent.is_Rational:
+            return sign_of_number(exponent.p)
         if exponent.is_Integer:
             is_odd = exponent.p % 2
             return self.of(base) * self._sign(exponent) * (Sign.POSITIVE if is_odd else self._sign(base))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Basic, Expr
 
+from symimp.algebra.names import natural_key
 from symimp.properties.verdicts import Verdict
 from symimp.properties.witnesses import DIGITS, Point
 
@@ -20,11 +21,19 @@ def shortened(text: str) -> str:
     return text if len(text) <= MAX_LENGTH else text[: MAX_LENGTH - 4].rpartition(" ")[0] + " ..."
 
 
+def expression_text(expr: Expr) -> str:
+    """Of a long sum only the start, which is also all that there is time to print."""
+    if len(expr.args) <= MAX_LISTED or not expr.is_Add:
+        return shortened(str(expr))
+    terms = sorted(expr.args, key=lambda term: min(map(natural_key, term.free_symbols), default=()))
+    return shortened(" + ".join(map(str, terms[:3]))) + " + ..."
+
+
 class Wording(NamedTuple):
     """Plain text, unless given a way to `write` expressions and to set them as `math`."""
 
     name: str
-    write: Callable[[Expr], str] = lambda expr: shortened(str(expr))
+    write: Callable[[Expr], str] = expression_text
     math: Callable[[str], str] = str
     about: str = " ≈ "
 
