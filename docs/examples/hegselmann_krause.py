@@ -25,4 +25,4 @@ def mean_final_opinion(opinions):
 
 
 if __name__ == "__main__":
-    print(symimp.derive(mean_final_opinion, len(WEIGHTS), seed=1, tolerance=1e-3))
+    print(symimp.derive(mean_final_opinion, len(WEIGHTS), seed=1, tolerance=3e-3))

@@ -24,7 +24,7 @@ from symimp.numeric.values import evaluate
 
 MIN_AGENTS = 5
 # Each kind of agent has a formula with a factor for each kind.
-MAX_KINDS = 60
+MAX_KINDS = 50
 MAX_ATOMS = 200
 DIGITS = 12
 MAX_ERROR = 1e-5

@@ -47,7 +47,7 @@ def operation(node: Aggregate, constant: Callable[[Expr], float]) -> tuple[Opera
     capacity = _lookup(node.capacity, constant)
     if isinstance(node, Multilinear):
         if count > MAX_TABLE_INPUTS:
-            raise UnableError(f"Cannot evaluate a multilinear extension of {count} inputs numerically.")
+            return lambda inputs: _at_vertices(capacity, inputs), 2**MAX_TABLE_INPUTS * count**2
         table = capacity(np.arange(2**count))
         return lambda inputs: _multilinear(table, inputs), 2 ** (count + 1)
     integral = _choquet if isinstance(node, Choquet) else _sugeno
@@ -161,6 +161,14 @@ def _mobius_sum(masses: list[tuple[list[int], float]], meet: Any, inputs: list[A
     for subset, mass in masses:
         total = total + mass * (reduce(meet, (inputs[k] for k in subset)) if subset else 1)
     return total
+
+
+def _at_vertices(capacity: Callable[[Array], Array], inputs: list[Array]) -> Array:
+    """A multilinear extension too large for a table is still known where every input is 0 or 1."""
+    stack = _stacked(inputs)
+    if ((stack != 0) & (stack != 1)).any():
+        raise UnableError(f"Cannot evaluate a multilinear extension of {len(inputs)} inputs numerically.")
+    return capacity(np.tensordot(_bits(len(inputs)), stack == 1, 1))
 
 
 def _multilinear(table: Array, inputs: list[Array]) -> Array:

@@ -14,6 +14,7 @@ from sympy.core.relational import Relational
 from symimp.algebra.elementary import Elementary
 from symimp.errors import UnableError
 from symimp.functions.nodes import Aggregate
+from symimp.functions.other import Dual, PowerMean
 from symimp.numeric.stand_ins import stand_in
 
 Number: TypeAlias = Any  # fmpq or acb
@@ -123,10 +124,16 @@ class Balls:
                 return self._series(expr)
             case sp.hyper():
                 return self._hypergeometric(expr)
+            case Dual():
+                return self.value(expr.written_out())
+            case PowerMean() if not expr.p.is_infinite:
+                return self.value(PowerMean(_as_sympy(self.value(expr.p)), expr.weights, expr.inputs).written_out())
             case Aggregate():
                 return self._aggregate(expr)
             case sp.Function() if all(isinstance(arg, Expr) for arg in expr.args):
                 return self._function(expr)
+        if expr.is_number:
+            return _by_sympy(lambda _: expr, [])
         raise UnableError(f"Cannot evaluate {type(expr).__name__} numerically.")
 
     def _sign(self, number: Number) -> int:

@@ -154,7 +154,7 @@ class _Comparison:
         is_exact = all(listed_atoms(system))
         enough = (127, 257, 1009, 4051)[min(system.size - 1 + system.has_kinks + samples_jumps(system), 3)]
         size = max(min(enough, size_within(budget * (3 if system.size > 4 else 1) / cost)), 127)
-        largest = size if is_exact else min(size_within(BUDGET_TO_REFUTE / cost), 65537)
+        largest = size if is_exact else min(size_within(BUDGET_TO_REFUTE / cost), 16001 if system.size < 3 else 65537)
         while True:
             sample = on_lattice(system, size, seed)
             gaps, errors = self._gaps(sample, slice(None))
@@ -178,6 +178,8 @@ class _Comparison:
         spots = self._spots(classes, max(MIN_SPOTS, min(40, budget // (6000 * system.cost))))
         cost = 40 * system.size + 3 * system.cost * (2 * len(spots) if system.has_kinks else 1) + 24 * len(spots) ** 2
         size = max(min(size_within(budget / cost), 1009), 13)
+        if size * SHIFTS * cost > BUDGET_TO_REFUTE / 10:
+            return self._by_invariants()
         slack = self._slack[:, spots]
         for attempt in range(2):
             sample, has_fallen = at_spots(system, spots, size, seed + 100 * attempt)
@@ -202,6 +204,10 @@ class _Comparison:
         if (is_telling & ~is_off).mean() >= 0.5:
             scope = f"{len(spots)} of the {system.size:,} agents were sampled" if len(spots) < system.size else ""
             return _Verdict(True, "sampled", float(tolerances[is_telling].max()), scope)
+        return self._by_invariants()
+
+    def _by_invariants(self) -> _Verdict:
+        low, high = self._system.corners
         return _Verdict(True, "invariants", float(self._slack[0].sum() + 1e-7 * abs(high - low)))
 
     def _spots(self, classes: list[list[int]], count: int) -> list[int]:
@@ -235,11 +241,11 @@ class _Comparison:
                 for agent, u in zip(agents, units, strict=True)
             }
             try:
+                rounded = np.ravel(self._system.function([np.array([as_float(u)]) for u in units]))[0]
                 with ctx.workprec(CONSTANT_BITS):
                     true = as_float(Balls({**self._point, **own}, Integrals(15)).value(self._model.function))
             except UnableError:
                 continue
-            rounded = np.ravel(self._system.function([np.array([as_float(u)]) for u in units]))[0]
             worst = np.fmax(worst, abs(true - rounded) * (1 if share in (0, 1) else 0.1))
         return 10 * float(worst)
 

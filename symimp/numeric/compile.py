@@ -49,17 +49,16 @@ _UFUNCS: dict[type, Any] = {
     sp.floor: np.floor,
     sp.ceiling: np.ceil,
     sp.Heaviside: np.heaviside,
-    sp.Not: np.logical_not,
+    sp.Not: lambda truth: 1 - truth,
 }
 _FOLDS: dict[type, Any] = {
     sp.Add: np.add,
     sp.Mul: np.multiply,
-    sp.And: np.logical_and,
-    sp.Or: np.logical_or,
-    sp.Min: np.minimum,
-    Minimum: np.minimum,
-    sp.Max: np.maximum,
-    Maximum: np.maximum,
+    **dict.fromkeys((sp.Min, Minimum), np.minimum),
+    **dict.fromkeys((sp.Max, Maximum), np.maximum),
+    # A condition is 1, 0, or NaN where it compares something undefined.
+    sp.And: lambda first, second: np.where((first == 0) | (second == 0), 0.0, first * second),
+    sp.Or: lambda first, second: np.where((first == 1) | (second == 1), 1.0, first + second),
 }
 _IN_SCIPY = {sp.erf: "erf", sp.erfc: "erfc", sp.gamma: "gamma", sp.beta: "beta", sp.Ei: "expi"}
 _KINKED = (OrderFunction, sp.Min, sp.Max, sp.Abs)
@@ -122,7 +121,7 @@ class Program:
         if self._varies(expr):
             raise UnableError(f"Cannot evaluate a function whose weight or parameter {expr} varies.")
         if not isinstance(expr, Expr):
-            return self._balls.holds(expr)
+            return float(self._balls.holds(expr))
         if expr in (S.Infinity, S.NegativeInfinity):
             return float(expr)
         number = self._balls.value(expr)
@@ -166,7 +165,7 @@ class Program:
                 return self._power(expr.base, expr.exp)
             case Relational():
                 lead = self._balance([*sp.Add.make_args(expr.lhs), *(-term for term in sp.Add.make_args(expr.rhs))])
-                return lambda call: RELATIONS[expr.rel_op](lead(call), 0)
+                return lambda call: _truth(RELATIONS[expr.rel_op], lead(call))
             case sp.Piecewise():
                 return self._applied(_chosen, [part for pair in expr.args for part in pair], 2 * len(expr.args))
             case sp.logic.boolalg.Boolean():
@@ -187,7 +186,9 @@ class Program:
         if name := _IN_SCIPY.get(expr.func):
             from scipy import special
 
-            return self._applied(lambda values: getattr(special, name)(*values), expr.args, _SPECIAL_COST)
+            return self._applied(
+                lambda values: getattr(special, name)(*map(np.float64, values)), expr.args, _SPECIAL_COST
+            )
         return self._point_by_point(expr)
 
     def _applied(self, operation: Operation, args: Sequence[Basic], cost: int) -> _Node:
@@ -294,7 +295,8 @@ class Program:
         self.slow_calls += 1
 
         def at(*values: float) -> float:
-            return as_float(self._balls.with_values(dict(zip(symbols, map(acb, values), strict=True))).value(expr))
+            point = {symbol: acb(float(value)) for symbol, value in zip(symbols, values, strict=True)}
+            return as_float(self._balls.with_values(point).value(expr))
 
         def at_all(arrays: list[Array]) -> Array:
             key = expr, *((np.shape(array), np.asarray(array).tobytes()) for array in arrays)
@@ -330,11 +332,15 @@ def _stretched(low: Array, high: Array, u: Array, v: Array) -> tuple[Array, Arra
     return low * v + high * u, width * u, width * v, width
 
 
+def _truth(relation: Callable[[Array, float], Array], lead: Array) -> Array:
+    return np.where(np.isnan(lead), np.nan, relation(lead, 0))
+
+
 def _chosen(values: list[Array]) -> Array:
     """Of alternating pieces and conditions, the first piece whose condition holds."""
     result: Array = np.nan
     for piece, condition in zip(values[-2::-2], values[::-2], strict=True):
-        result = np.where(condition, piece, result)
+        result = np.where(condition == 0, result, piece * condition)
     return result
 
 

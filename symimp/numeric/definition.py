@@ -70,7 +70,7 @@ def estimate_measures(model: Model, point: Mapping[Any, Expr], *, digits: int | 
     system = system_of(model, present, point)
     wanted = TOLERANCE_FEW if system.size <= FEW_AGENTS else TOLERANCE_MANY
     tolerance = wanted if digits is None else 10.0**-digits
-    budget = BUDGET // (system.cost + OVERHEAD)
+    budget = BUDGET // (system.cost + OVERHEAD + (4 * system.size if system.size > 10 else 0))
     if system.size <= 3 and all(len(law.atoms[0]) <= 8 for law in system.laws if law.atoms):
         measures = _adaptive(system, tolerance, budget // 20)
     elif fewest_values(system) > 10 * budget:
@@ -107,7 +107,8 @@ def _by_orders(system: System, tolerance: float, budget: int, seed: int) -> Meas
         budget -= size * shifts
         # The spread says nothing of an event so rare that no sample met it.
         unseen = np.where(sample.measures.any(axis=-1), 1, 3) * sample.scale / (size * shifts)
-        measures = _measures(system, sample, unseen)
+        # A formula's numbers are read as certain, and cannot be tried with another seed: they get a wider margin.
+        measures = _measures(system, sample, unseen if system.is_opaque else unseen + spread(sample.measures) / 2)
         shortfall = min(measures.worst_error() / tolerance, 1e9)
         if shortfall <= 1 or budget < 1.2 * wanted:
             return measures

@@ -95,8 +95,12 @@ def with_limits(function: Callable[[Sequence[Array]], Array]) -> Callable[[Seque
         values = np.array(np.broadcast_to(values, shape))
         missing = np.nonzero(~np.isfinite(values))
         points = np.array([np.broadcast_to(column, shape)[missing] for column in columns])
+        points = points.reshape(len(columns), len(missing[0]))
+        # A corner comes up again for every point of a lattice.
+        is_new = np.concatenate([[True], (np.diff(points) != 0).any(axis=0)])
         with np.errstate(all="ignore"):
-            values[missing] = limits = _limit(function, points.reshape(len(columns), len(missing[0])))
+            limits = _limit(function, points[:, is_new].astype(np.longdouble))
+        values[missing] = np.broadcast_to(limits, is_new.sum())[np.cumsum(is_new) - 1]
         if not np.isfinite(limits).all():
             raise UnableError("f has no finite real value at some points of its domain.")
         return values
@@ -105,6 +109,8 @@ def with_limits(function: Callable[[Sequence[Array]], Array]) -> Callable[[Seque
 
 
 def _limit(function: Callable[[Sequence[Array]], Array], points: Array) -> Array:
+    # Long doubles have a wider range on most machines, which mends a 0/0 that came from underflow.
+    plain = function(list(points))
     # Each coordinate moves at its own pace, to get off a diagonal as well.
     paces = 1 + np.arange(len(points))[:, None] * 0.618 % 1
     inward = np.where(points < 0.5, paces, -paces)
@@ -112,11 +118,12 @@ def _limit(function: Callable[[Sequence[Array]], Array], points: Array) -> Array
     # Floats can come far closer to 0 than to anything else, but cancellation may spoil the values there.
     deep = _extrapolated(*(function(list(np.where(points == 0, step * paces, points))) for step in _STEPS_FROM_ZERO))
     is_approached = np.abs(deep - nearest) <= 0.99 * np.abs(deep - far) + 1e-12 * np.abs(far)
-    return np.where(is_approached, deep, _extrapolated(far, near, nearest))
+    return np.where(np.isfinite(plain), plain, np.where(is_approached, deep, _extrapolated(far, near, nearest)))
 
 
 def _extrapolated(far: Array, near: Array, nearest: Array) -> Array:
     """Aitken's rule, which is exact for an error that is a power of the step; NaN if the values do not settle."""
     first, second = near - far, nearest - near
-    limit = np.where(np.abs(second) < 0.99 * np.abs(first), nearest + second**2 / (first - second), np.nan)
+    unsettled = np.where(np.abs(second) < 1e-5, nearest, np.nan)
+    limit = np.where(np.abs(second) < 0.99 * np.abs(first), nearest + second**2 / (first - second), unsettled)
     return np.where(np.abs(second) <= 1e-8 * np.abs(nearest), nearest, limit)

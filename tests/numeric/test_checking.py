@@ -7,6 +7,7 @@ from sympy import Rational as R
 from symimp.functions.order import Maximum, Median
 from symimp.model.laws import Bernoulli
 from symimp.numeric.checking import agrees, check_measures
+from symimp.syntax.reader import read_model
 
 a, b = sp.symbols("a b")
 
@@ -27,8 +28,6 @@ def test_right_measures_hold_with_any_shifts(name):
 )
 def test_a_slip_is_caught(name, share):
     model, phi, psi_raw = KNOWN[name]
-    if name in ("roots", "hinge"):
-        share *= 3
     assert check_measures(model, slipped(phi, share), psi_raw).holds is False
 
 
@@ -115,6 +114,13 @@ def test_a_long_median_is_pinned_by_invariants():
 @pytest.mark.parametrize("count", [9, 14, 40])
 def test_the_heavy_tails_of_a_long_product_refute_nothing(count):
     assert check_measures(*power_product([1 + k % 3 for k in range(count)]), points=[{}] * 3).holds
+
+
+def test_a_function_known_only_at_its_corners_is_checked_by_invariants():
+    model = read_model(f"multilinear([11; {'1, ' * 20}1], [{', '.join(f'x{k}' for k in range(1, 22))}])")
+    psi_raw = [sp.binomial(20, 10) / 2**20] * 21
+    assert check_measures(model, [R(1, 21)] * 21, psi_raw).level == "invariants"
+    assert check_measures(model, [R(1, 20)] * 21, psi_raw).holds is False
 
 
 def test_an_answer_of_integrate_is_vetted():

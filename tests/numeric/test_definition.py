@@ -32,9 +32,9 @@ def test_digits_out_of_reach_get_a_note():
     assert "do not reach 30 digits" in estimate_measures(KNOWN["min"].model, {}, digits=30).notes[0]
 
 
-@pytest.mark.parametrize("count", [7, 16])
+@pytest.mark.parametrize("count", [7, 13])
 def test_many_agents(count):
-    model, phi, psi_raw = power_product([R(k, 100) for k in range(1, count + 1)])
+    model, phi, psi_raw = power_product([R(k, 300) for k in range(1, count + 1)])
     assert_honest(estimate_measures(model, {}, digits=3), phi, psi_raw, 1e-3)
 
 

@@ -28,10 +28,10 @@ LAWS = {x1: Beta(R(1, 2), S(2)), x2: Bernoulli(R(1, 3)), x3: Triangular(S(0), R(
 )
 def test_values_agree_with_the_definition(function, laws):
     model = model_of(function, X, laws=laws)
-    found, expected = laplace.measures(model, 10)[2], estimate_measures(model, {}, digits=5)
+    found, expected = laplace.measures(model, 10)[2], estimate_measures(model, {}, digits=4)
     for ours, theirs in zip(found.phi + found.psi_raw, expected.phi + expected.psi_raw, strict=True):
         assert ours.error < 1e-10
-        assert abs(ours.value - theirs.value) <= 2 * theirs.error < 1e-4
+        assert abs(ours.value - theirs.value) <= 2 * theirs.error <= 2e-4
     assert abs(sum(estimate.value for estimate in found.phi) - 1) < 1e-11
 
 

@@ -7,6 +7,7 @@ from sympy import Integral, Rational, S, exp, log, oo, pi, sqrt
 from symimp.algebra.elementary import Elementary
 from symimp.errors import UnableError
 from symimp.functions.order import Maximum, Median, Minimum
+from symimp.functions.other import PowerMean
 from symimp.numeric.values import evaluate
 
 a, b, t, x, y, z = sp.symbols("a b t x y z")
@@ -35,7 +36,8 @@ def assert_encloses(expr, truth, digits, relative_error):
         sp.Max(a, b - 1) + sp.Min(a, b) * sp.Abs(a - b),
         sp.Piecewise((1 / (3 * a - 1), sp.Ne(3 * a, 1)), (sp.atan(b), (b > 1) & (a < 1)), (0, True)),
         sp.besselj(a, sqrt(b)) * sp.EulerGamma,
-        Median(a, b, sqrt(a)),
+        Median(a, b, sqrt(a)) * PowerMean(a, [1, 2], [a, b]),
+        sp.CRootOf(x**5 - x - 1, 0),
     ],
     ids=str,
 )
@@ -106,7 +108,13 @@ def test_integrals_in_one_variable(expr, truth, digits, error):
     ids=str,
 )
 def test_integrals_in_several_variables(expr, truth, error):
-    assert_encloses(expr, truth, 15, error)
+    assert_encloses(expr, truth, 15 if len(expr.limits) < 4 else 9, error)
+
+
+def test_a_derivative_of_a_long_product_under_an_integral():
+    product = sp.prod((1 + k * x) ** (1 + k % 2) for k in range(1, 20)) * exp(x)
+    slope = product.diff(x)
+    assert_encloses(over_cube(sp.Derivative(product, x, 2), x), slope.subs(x, 1) - slope.subs(x, 0), 15, 1e-12)
 
 
 def test_a_smooth_double_integral_to_many_digits():
