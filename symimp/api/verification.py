@@ -7,7 +7,7 @@ from typing import overload
 from sympy import Basic, Expr
 
 from symimp.api.arguments import require_limits
-from symimp.api.inspection import model_of
+from symimp.api.formula import model_of
 from symimp.errors import DomainError
 from symimp.limits import DEFAULT_TIMEOUT
 from symimp.render.verdicts import verdicts_json, verdicts_latex, verdicts_markdown, verdicts_text

@@ -50,7 +50,7 @@ def general_derivation(model: GeneralModel, *, timeout: float = DEFAULT_TIMEOUT,
         notes.append(f"The formulas may fail where {excluded}. For those cases, fix n with --set {model.size}=3.")
     if (found.low, found.high) != (0, 1):
         low, high = map(agent.written, (found.low, found.high))
-        notes.append(f"{model.name} runs from {low} to {high}, not from 0 to 1. The definitions apply as written.")
+        notes.append(f"{model.name} runs from {low} to {high}; the definitions are applied as written.")
     if psi is None:
         notes.append("The ψ̃ add up to 0, so ψ is not defined.")
     agents, assumptions = (model.agent[model.index],), model.relations + exclusions

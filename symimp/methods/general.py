@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sympy import Add, Eq, Expr, Integral, Mul, Piecewise, S, Symbol, default_sort_key, denom
 
 from symimp.algebra.rational import factored, is_zero
+from symimp.calculus.outcomes import Decline, Undecided
 from symimp.methods.context import Context
 from symimp.methods.curve import Curve
 from symimp.methods.general_agent import GeneralAgent
@@ -147,7 +148,15 @@ class _Solver:
         agent = self.agent
         constant, rest = term.as_independent(agent.x, as_Add=False)
         model = Model(rest, (Agent(agent.x, law=agent.law),), agent.assumptions)
-        mean = Context(model, self.deadline, RANKING).resolved_curve(Curve.of(Mean(rest))).at(S.Zero)
+        try:
+            mean = Context(model, self.deadline, RANKING).resolved_curve(Curve.of(Mean(rest))).at(S.Zero)
+        except Undecided as question:
+            open_sign = agent.written(question.expr)
+            raise agent.outside(
+                f"the mean of a term depends on the sign of {open_sign}, which is not assumed"
+            ) from None
+        except Decline:
+            raise agent.outside(f"the mean of {agent.written(term)} could not be found") from None
         # The methods work inside the region, so a pole may lie on its edge.
         for factor in Mul.make_args(denom(factored(mean))):
             if agent.assumptions.interior.sign(factor) in Sign.NONZERO:

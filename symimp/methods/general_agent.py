@@ -24,6 +24,7 @@ from symimp.model.assumptions import Assumptions
 from symimp.model.faces import face
 from symimp.model.general import GeneralModel
 from symimp.model.signs import Sign
+from symimp.properties.positivity import without_idle_kinks
 from symimp.properties.trends import Trends
 
 # How much longer than a letter a sum or product over the agents counts.
@@ -109,7 +110,7 @@ class GeneralAgent:
             is_power_of_x = power.base.has(self.x) and not power.exp.has(self.x)
             if is_power_of_x and any(face(power.base, point, self.assumptions) == 0 for point in points):
                 self.exclude(power.exp)
-        low, high = (face(term, point, self.assumptions) for point in points)
+        low, high = (without_idle_kinks(face(term, point, self.assumptions), self.assumptions) for point in points)
         if sp.Tuple(low, high).has(sp.oo, -sp.oo, sp.zoo, sp.nan):
             raise self.outside(f"{self.written(term)} has no finite value at an end of the interval")
         return low, high
@@ -129,7 +130,8 @@ class GeneralAgent:
         integrals = sorted(expr.atoms(Integral), key=sp.default_sort_key)
         if not integrals:
             whole, parted = self._one_fraction(expr), shortest(expr, self.assumptions)
-            return whole if self.size(whole) <= self.size(parted) + ONE_FRACTION_BONUS else parted
+            best = whole if self.size(whole) <= self.size(parted) + ONE_FRACTION_BONUS else parted
+            return sp.powsimp(best) if best.free_symbols == {self.n} and best.is_Mul else best
         names = {integral: sp.Dummy() for integral in integrals}
         held, zeros = expr.xreplace(names), dict.fromkeys(names.values(), S.Zero)
         slopes = {integral: held.diff(name) for integral, name in names.items()}
@@ -362,9 +364,12 @@ class GeneralAgent:
         own = self._inner_indices[depth]
         term = self.written(whole.term, own, depth + 1)
         if whole.kind == "others":
-            # Not one product of a Piecewise, which SymPy would pull out of a sum around it, index and all.
             return Product(term, (own, 1, index - 1)) * Product(term, (own, index + 1, self.n))
-        return {"sum": Sum, "product": Product, "list": Family}[whole.kind](term, (own, 1, self.n))
+        found = {"sum": Sum, "product": Product, "list": Family}[whole.kind](term, (own, 1, self.n))
+        # SymPy pulls a Piecewise out of an inner sum or product, and its index with it.
+        if found.free_symbols & set(self._inner_indices[depth:]):
+            raise self.outside("its sums would hold cases that depend on the index")
+        return found
 
 
 def _names_in(model: GeneralModel) -> set[str]:

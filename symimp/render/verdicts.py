@@ -25,7 +25,16 @@ from symimp.theorems.subsets import SubsetSum
 
 HEADER = ("Claim", "Where", "Verdict", "Scope")
 SHARES = (0.40, 0.15, 0.11, 0.22)
-_FORMULA = re.compile(r"(\bn [≤=] \d+|f?\([\d., ]+,[\d. ]+\)(?:/\d+| = [\d.]*\d)?|\[\d+; [\d, ]+\])")
+_FORMULAS = (
+    r"\bn [≤=] \d+|(?<=every )n\b|2q − 1",
+    r"f?\([\d., ]+,[\d. ]+\)(?:/\d+| = [\d.]*\d)?",  # a vector or a value
+    r"\[\d+; [\d, ]+\]",  # a game
+    r"\((?:\d?x[₁-₉]²(?: \+ )?)+\)/\d+|(?:x[₁-₉][²³]?)+",  # a polynomial
+)
+_FORMULA = re.compile(f"({'|'.join(_FORMULAS)})")
+_IN_LATEX = str.maketrans(
+    {"≤": r"\le", "−": "-", "²": "^2", "³": "^3"} | {digit: f"_{k}" for k, digit in enumerate("₁₂₃₄₅₆₇₈₉", 1)}
+)
 
 
 def verdicts_text(report: Report, columns: int = 100, steps: bool = False) -> str:
@@ -47,6 +56,7 @@ def verdicts_latex(report: Report, whole_document: bool = False, steps: bool = F
         rows = [
             [_prose(text, LatexPage()) for text in (f.claim, f.where, _verdict(f), f.scope)] for f in report.findings
         ]
+        rows[1:] = [[rf"\addlinespace[3pt] {first}", *rest] for first, *rest in rows[1:]]
         blocks += [latex_table(HEADER, rows, list(map(paragraph_column, SHARES)), long=True), _tally(report)]
     shown = {id(finding) for finding in _in_detail(report, steps)}
     for finding in report.findings:
@@ -123,7 +133,7 @@ def _prose(text: str, page: Page) -> str:
     """With n ≤ 7, a vector or a game as mathematics, which no line break splits."""
     pieces = _FORMULA.split(text)
     for place in range(1, len(pieces), 2):
-        pieces[place] = page.math(pieces[place] if isinstance(page, TextPage) else pieces[place].replace("≤", r"\le"))
+        pieces[place] = page.math(pieces[place] if isinstance(page, TextPage) else pieces[place].translate(_IN_LATEX))
     pieces[::2] = [re.sub(r"\S(.*\S)?", lambda match: page.words(match[0]), piece) for piece in pieces[::2]]
     return "".join(pieces)
 

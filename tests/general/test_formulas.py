@@ -108,6 +108,7 @@ COMBINED = {
     "sum(sum(a[i]*x[i]*x[j]**2, j=1..n), i=1..n)": lambda x, a, w: x @ a * np.sum(x**2, axis=-1),
     "sum(w[i]*x[i], i=1..n)*prod(x[i], i=1..n)" + SHARES: lambda x, a, w: x @ w * prod(x),
     "sum(w[i]*x[i], i=1..n)*prod(x[i]**a[i], i=1..n)" + SHARES: lambda x, a, w: x @ w * prod(x**a),
+    "prod(max(x[i]**3, -a[i]), i=1..n) where a[i] > 0": lambda x, a, w: prod(x**3),
     "prod(x[i]**(i + 1), i=1..n)": lambda x, a, w: prod(powers(x)),
 }
 ORDERED = {
@@ -184,6 +185,7 @@ def test_a_note_gives_the_range():
         "sum(x[i]*x[i + 1], i=1..n - 1)/(n - 1)",
         "min(x[i], i=1..n)*prod(x[i], i=1..n)",
         "wmedian([w[i], i=1..n], [x[i], i=1..n])",
+        "prod(min(1, a[i]*x[i]), i=1..n) where a[i] > 0",
         "sum(sum(m[i, j]*x[i]*x[j], j=1..n), i=1..n)",
     ],
 )
