@@ -1,6 +1,7 @@
 """SymPy's arithmetic, which refuses a number that is too large before it computes it, and one that is not real."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import cmp_to_key
 from math import log10
 
 import sympy as sp
@@ -28,7 +29,19 @@ def total(terms: Iterable[Expr]) -> Expr:
     for term in (part for whole in terms for part in Add.make_args(whole)):
         number, rest = term.as_coeff_Mul()
         coefficients[rest] = bounded(coefficients[rest] + number) if rest in coefficients else number
-    return Add(*terms)
+    return _linear(coefficients) if _is_linear(coefficients) else Add(*terms)
+
+
+def _is_linear(coefficients: Mapping[Expr, Expr]) -> bool:
+    return all((rest.is_Symbol or rest is S.One) and number.is_Rational for rest, number in coefficients.items())
+
+
+def _linear(coefficients: Mapping[Expr, Expr]) -> Expr:
+    """The sum that `Add` would build. That spends most of its time deducing all it can about each new number."""
+    nonzero = {rest: number for rest, number in coefficients.items() if number.p}
+    constant = [nonzero.pop(S.One)] if S.One in nonzero else []
+    terms = (rest if number is S.One else Mul(number, rest, evaluate=False) for rest, number in nonzero.items())
+    return Add(*constant, *sorted(terms, key=cmp_to_key(sp.Basic.compare)), evaluate=False)
 
 
 def product(factors: Iterable[Expr]) -> Expr:
@@ -40,11 +53,13 @@ def product(factors: Iterable[Expr]) -> Expr:
         elif factor.is_Pow and factor.base.is_Rational and factor.exp.is_Rational:
             radicands += _digits(factor.base)
     _require_small_root(radicands)
-    result = Mul(*factors)
-    if result.is_Add:  # the coefficient was multiplied in
-        for term in result.args:
-            bounded(term.as_coeff_Mul()[0])
-    return result
+    others = [part for factor in factors for part in Mul.make_args(factor) if not part.is_Number]
+    if len(others) == 1 and coefficient.is_Rational:
+        parts = (term.as_coeff_Mul() for term in Add.make_args(others[0]))
+        scaled = {rest: bounded(coefficient * number) for number, rest in parts}
+        if _is_linear(scaled):
+            return _linear(scaled)
+    return Mul(*factors)
 
 
 def power(base: Expr, exponent: Expr) -> Expr:

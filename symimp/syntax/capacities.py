@@ -1,7 +1,8 @@
 """Builds set functions, and finds what it takes for one to be monotone."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, islice
+from itertools import combinations, compress, islice
+from operator import lt, not_
 
 from sympy import Add, Basic, Expr, S
 
@@ -83,11 +84,13 @@ def _doubtful_steps(values: Sequence[Expr]) -> Iterator[tuple[int, int]]:
     """The sets and their next larger ones, but for those where the value plainly does not fall."""
     # Rounding keeps the order of two numbers or makes them equal. NaN, for a symbol, fails every comparison.
     rough = [v.p / v.q if v.is_Rational and abs(v.p).bit_length() < 1000 else float("nan") for v in values]
-    exact = [(v.p, v.q) if v.is_Rational else v for v in values]
     for bit in (1 << position for position in range(len(values).bit_length() - 1)):
-        for mask in range(len(values)):
-            if mask & bit and not rough[mask - bit] < rough[mask] and exact[mask - bit] != exact[mask]:
-                yield mask - bit, mask
+        lacks_bit = ([True] * bit + [False] * bit) * (len(values) // (2 * bit))
+        rises = map(lt, compress(rough, lacks_bit), compress(rough[bit:], lacks_bit))
+        for mask in compress(compress(range(len(values)), lacks_bit), map(not_, rises)):
+            low, high = values[mask], values[mask + bit]
+            if not (low.is_Rational and high.is_Rational and low.p == high.p and low.q == high.q):
+                yield mask, mask + bit
 
 
 def _masses_by_member(capacity: Mobius) -> dict[int, dict[int, Expr]]:

@@ -20,6 +20,7 @@ from symimp.syntax.vocabulary import Definition, Vocabulary
 
 # How much longer than its text a model may get when its sums and definitions are written out.
 MAX_EXPANSION = 300_000
+_LEAST_CALL_SIZE = 25  # a call of a defined function takes about as long as this many nodes
 _CONSTANTS = {"pi": S.Pi, "e": S.Exp1, "oo": S.Infinity}
 
 
@@ -157,7 +158,7 @@ class Evaluator:
     def expanded(self, definition: Definition, scope: Mapping[str, Expr], place: Node) -> Expr:
         """The body of a definition, with these values for its index and its arguments."""
         self.used.add(definition)
-        self.charge(place, _size(definition.body))
+        self.charge(place, max(_size(definition.body), _LEAST_CALL_SIZE if definition.parameters else 0))
         with self.binding(scope, alone=True):
             return self.value(definition.body)
 

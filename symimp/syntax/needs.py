@@ -117,18 +117,19 @@ class _Finder:
 
     def _product(self, term: Mul, whole: Expr) -> None:
         varying = [factor for factor in term.args if self.varies(factor)]
+        is_negated = term.args[0].is_Rational and term.args[0].p < 0
         for factor in term.args:
             if factor.is_Number or self.varies(factor):
                 continue
             if not factor.is_Add:
                 self._positive(factor, self.needs.weights)
                 continue
-            if term.args[0].is_negative and factor.as_coeff_Add()[0].is_negative:
+            if is_negated and factor.as_coeff_Add()[0].is_negative:
                 factor = -factor  # -(w - 1)*x
             is_sure = self._has_own_agent(term) or self._is_remainder(factor, whole)
             self._positive(factor, self.needs.weights if is_sure else self.needs.doubtful)
         for factor in varying:
-            self._visit_turned(factor, bool(term.args[0].is_Number and term.args[0].is_negative))
+            self._visit_turned(factor, is_negated)
             if len(varying) > 1:
                 self._corners(factor)
 
@@ -151,6 +152,8 @@ class _Finder:
         return bool(taken) and all(term.as_coeff_Mul()[1] in self._factors[whole] for term in taken)
 
     def _power(self, base: Expr, exponent: Expr) -> None:
+        if base.is_symbol and exponent.is_Number and self.is_agent(base):
+            return
         if not self.varies(base):
             self._positive(base, self.needs.weights)
             rise = self._at(exponent, S.One) - self._at(exponent, S.Zero)
