@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Expr
 
 from symimp.api.arguments import require_limits
-from symimp.api.formula import model_of
+from symimp.api.formula import Formula, is_given, model_of
 from symimp.errors import DomainError
 from symimp.inverse.answer import Answer, Measure, Setting
 from symimp.inverse.solving import solve
@@ -62,7 +62,7 @@ class Design:
 
 
 def design(
-    model: str | Expr,
+    model: str | Expr | Formula,
     target: str | Iterable[Any],
     agents: Iterable[Any] | None = None,
     *,
@@ -83,9 +83,7 @@ def design(
         raise DomainError(f"The measure must be phi or psi, not {str(measure)[:40]!r}.")
     wanted = read_target(target)
     if isinstance(model, str) and is_game(model):
-        if agents is not None or any(
-            extra not in (None, (), False) for extra in (assume, settings, laws, intervals, normalize)
-        ):
+        if any(map(is_given, (agents, assume, settings, laws, intervals, normalize))):
             raise DomainError("A game takes only a target and a measure. To fix its quota, write the number for q.")
         return Design(game_weights(model, wanted, measure), {})
     read, symbols = model_of(

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from symimp.api.arguments import require_limits
-from symimp.api.formula import model_of
+from symimp.api.formula import Formula, model_of
 from symimp.limits import DEFAULT_TIMEOUT
 from symimp.properties.inspection import Inspection, inspection
 from symimp.properties.witnesses import Witness
@@ -87,7 +87,7 @@ class Properties:
 
 
 def check(
-    model: str | Expr,
+    model: str | Expr | Formula,
     agents: Iterable[Any] | None = None,
     *,
     assume: Relations = (),

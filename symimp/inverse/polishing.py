@@ -28,7 +28,7 @@ NEAR = 1e-4
 MAX_EXACT_OPERATIONS = 60
 MAX_SOLVED_UNKNOWNS = 3
 EXACT_SECONDS = 2.0
-ROUND_VALUES = (S.One, S.Half, S(2))
+ROUND_VALUES = (S.One, S.Half, S(2), S(10), S(100))
 
 
 def searched(problems: Sequence[Problem], deadline: Deadline) -> list[Candidate]:
@@ -61,7 +61,9 @@ def _candidates(search: Search, found: Found, deadline: Deadline) -> Iterator[Ca
         if deadline.remaining and rounded < 2 and part.region.consistent:
             narrower = Search(part, Deadline(deadline.remaining + EXACT_SECONDS))
             start = np.array([float(point[unknown]) for unknown in part.unknowns])
-            again = narrower.descend(start) or next(narrower.minima(), None)
+            again = next(narrower.minima(), None)
+            if not (again and narrower.is_hit(again.distance)):
+                again = narrower.descend(start)
             if (
                 again
                 and narrower.is_hit(again.distance)
@@ -84,6 +86,7 @@ def _settled(search: Search, found: Found, deadline: Deadline) -> Candidate:
     problem, point = search.problem, search.setting(found.point)
     walls, escaping = search.touched_walls(found.point), search.escaping(found.point)
     is_hit = search.is_hit(found.distance) or (bool(walls) and found.distance < search.accuracy.tolerance * 100)
+    is_hit = is_hit or search.is_closing_in(found.point, escaping)
     is_limit = bool(escaping) or any(not wall.sign & Sign.ZERO for wall in walls)
     status: Status = "approached" if is_limit else "reached" if is_hit else "nearest"
     ends = Assumptions(sp.Eq(wall.expr, 0) for wall in walls).eliminated

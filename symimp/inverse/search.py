@@ -78,7 +78,10 @@ class Search:
     def slopes(self, point: Vector) -> Vector:
         """The Jacobian, by differences towards whichever side is allowed."""
         columns = []
-        for step in np.diag(self.accuracy.step * np.maximum(np.abs(point), 0.1)):
+        steps = self.accuracy.step * np.maximum(np.abs(point), 0.1)
+        if not self.problem.has_integrals:  # near a bound, a formula may change very quickly
+            steps = np.clip(np.minimum(point - self._low, self._high - point) / 100, steps / 1e4, steps)
+        for step in np.diag(steps):
             for move in sorted((step, -step), key=lambda move: not self._is_allowed(point + move)):
                 if np.isfinite(change := self._timed_gaps(point + move) - self.gaps(point)).all():
                     break
@@ -106,7 +109,21 @@ class Search:
         return best
 
     def touched_walls(self, point: Vector) -> list[Fact]:
-        return [w for w in self.problem.walls if w.sign != Sign.ZERO and abs(self._height(w)(point)) < TOUCHING]
+        near = [w for w in self.problem.walls if w.sign != Sign.ZERO and abs(self._height(w)(point)) < TOUCHING]
+        return [wall for wall in near if not self._is_root_beside(wall, point)]
+
+    def _is_root_beside(self, wall: Fact, point: Vector) -> bool:
+        """Whether the target is met at the point, and clearly no longer on the way from there to the wall."""
+        if (bound := _bound_of(wall)) is None or not self.is_hit(self.distance(point)):
+            return False
+        nearer, place = point.copy(), self.problem.unknowns.index(bound[0])
+        nearer[place] = bound[1] + (point[place] - bound[1]) / 10
+        return np.isfinite(self.distance(nearer)) and not self.is_hit(self.distance(nearer) / 10)
+
+    def is_closing_in(self, point: Vector, escaping: Sequence[Symbol]) -> bool:
+        """Whether the distance still falls like a power of the escaping unknowns, and so tends to 0."""
+        earlier = np.where([unknown in escaping for unknown in self.problem.unknowns], point / 10, point)
+        return bool(escaping) and self.distance(point) < min(self.distance(earlier) / 3, 1e-3)
 
     def escaping(self, point: Vector) -> list[Symbol]:
         """The unknowns that do better the larger they are."""

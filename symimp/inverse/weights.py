@@ -9,7 +9,7 @@ from sympy import Rational, S, Symbol
 from symimp.errors import DomainError, UnableError
 from symimp.functions.order import WeightedMedian
 from symimp.games.nearest import NearestWeights, nearest_weights
-from symimp.games.simple import WeightedGame
+from symimp.games.simple import WeightedGame, require_agent_count
 from symimp.inverse.answer import Answer, Measure, Setting
 from symimp.inverse.targets import Target
 from symimp.model.assumptions import Assumptions
@@ -148,5 +148,6 @@ def _weight_names(text: str, count: int) -> list[str]:
         end = int(after[0][1])
     else:
         raise DomainError(f"The names on both sides of the dots must differ only in their numbers. {FORM}")
+    require_agent_count(max(1, end - int(start)))
     filled = [(stem, str(number)) for number in range(int(start) + 1, end)]
     return [stem + number for stem, number in (*named[:dots], *filled, *after)]

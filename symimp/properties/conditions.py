@@ -45,6 +45,7 @@ def essential(facts: Iterable[Fact], known: Assumptions) -> list[Fact]:
     """The facts in lowest terms, without those that follow from the others and from what is known."""
     reduced = {Fact(_unsettled(fact.expr, known, frozenset()), fact.sign) for fact in facts}
     if (together := with_facts(known, sorted(reduced, key=_plainness))).consistent:
+        reduced = {_strictly_if_known(fact, together) for fact in reduced}
         in_products = {symbol for fact in reduced if fact.expr.is_Mul for symbol in fact.expr.free_symbols}
         reduced |= {Fact(s, together.sign(s)) for s in in_products if together.sign(s) != Sign.ANY}
     kept = sorted((fact for fact in reduced if known.sign(fact.expr) not in fact.sign), key=_plainness)
@@ -72,6 +73,11 @@ def with_facts(known: Assumptions, facts: Iterable[Fact]) -> Assumptions:
 def breaches(known: Assumptions, facts: Iterable[Fact]) -> Iterator[Assumptions]:
     """For each fact, the region where it fails."""
     return (region for fact in facts if (region := with_facts(known, [Fact(fact.expr, ~fact.sign)])).consistent)
+
+
+def _strictly_if_known(fact: Fact, together: Assumptions) -> Fact:
+    """c ≤ 2 becomes c < 2 beside c ≠ 2."""
+    return Fact(fact.expr, fact.sign & together.sign(fact.expr) or fact.sign) if fact.sign & Sign.ZERO else fact
 
 
 def _plainness(fact: Fact) -> tuple[object, ...]:

@@ -22,7 +22,7 @@ from symimp.properties.witnesses import Instance, Witness, instances
 
 INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 MAX_SUSPECTS = 4
-MAX_TIDIED_TERMS = 60
+MANY = 60
 
 
 class Examination:
@@ -70,7 +70,7 @@ class Examination:
     def _plainly(self, value: Expr) -> Expr:
         known = self.model.assumptions
 
-        if len(value.args) > MAX_TIDIED_TERMS:
+        if len(value.args) > MANY:
             reduced = value.xreplace(known.eliminated)
             return reduced if reduced.is_Rational else value
 
@@ -127,7 +127,9 @@ class Examination:
         """Parameter values to try, the most suspect first."""
         of_domain = [h.need for h in self.hazards if h.need and not h.need.expr.free_symbols & self.agents]
         suspects = breaches(self.model.assumptions, [*self.needs, *of_domain][:MAX_SUSPECTS])
-        return within(2 * self.patience + len(self.agents) / 1000, lambda: list(instances(self.model, suspects)), [])
+        count = 3 if len(self.model.parameters) <= MANY else 1
+        seconds = 2 * self.patience + len(self.agents) / 1000
+        return within(seconds, lambda: list(instances(self.model, suspects, count)), [])
 
     def _infinite_corner(self) -> Witness | None:
         for end, value in enumerate(self.corners or ()):

@@ -79,7 +79,7 @@ def inspection(model: Model | GeneralModel, timeout: float) -> Inspection:
     found = Inspection(model, *_verdicts(examination), roles(examination), notes=model.notes)
     if not 0 < len(model.unit.free_symbols - examination.agents) <= MAX_CONDITIONED:
         return found
-    seconds = examination.patience / 2
+    seconds = examination.patience
     condition = within(seconds, lambda: _condition(_unassuming(model), seconds, is_relative=False), None)
     if not (found.simple or (condition and condition.exact)) and model.assumptions.relations:
         condition = within(seconds, lambda: _condition(model, seconds, is_relative=True), None)

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy import Expr, S
 
 from symimp.algebra.names import natural_key
+from symimp.algebra.rational import factored
 from symimp.errors import UnableError
 from symimp.functions.order import Maximum, Minimum
 from symimp.model.assumptions import Assumptions
@@ -79,10 +80,11 @@ def corner_cases(model: Model, end: int, known: tuple[Expr, Expr] | None = None)
 
 def zero_facts(gap: Expr) -> list[Fact]:
     """What `gap = 0` implies; for min(1, a) = 1 that is a ≥ 1."""
-    constant, rest = gap.as_coeff_Add()
-    if isinstance(rest, (Minimum, Maximum)) and -constant in rest.inputs:
-        side = Sign.NONNEGATIVE if isinstance(rest, Minimum) else Sign.NONPOSITIVE
-        return [Fact(item + constant, side) for item in rest.inputs if item != -constant]
+    gap = gap.as_numer_denom()[0] if not gap.is_polynomial() else gap
+    for node in gap.atoms(Minimum, Maximum):
+        side = Sign.NONNEGATIVE if isinstance(node, Minimum) else Sign.NONPOSITIVE
+        for pick in (item for item in node.inputs if factored(gap / (node - item)).is_Rational):
+            return [Fact(item - pick, side) for item in node.inputs if item != pick]
     return [Fact(gap, Sign.ZERO)] if gap.free_symbols and not gap.has(sp.oo, -sp.oo, sp.nan, sp.zoo) else []
 
 

@@ -72,7 +72,7 @@ class Wording(NamedTuple):
         return ", ".join(f"{self.write(agent)}={self.number(value)}" for agent, value in listed.items())
 
     def number(self, value: Expr, digits: int = LEAST_DIGITS) -> str:
-        if value.is_Rational and value.q > 8 and 10**15 % value.q == 0 and abs(value) < 10**9:
+        if value.is_Rational and 8 % value.q and 10**15 % value.q == 0 and abs(value) < 10**9:
             return f"{Decimal(value.p) / Decimal(value.q):f}"
         return self.write(value.evalf(digits) if value.is_Float else value)
 

@@ -69,10 +69,9 @@ def _show_parameters(answer: Answer, page: Page) -> None:
         _equation(symbol, value, page, answer.status == "approached") for symbol, value in answer.parameters.items()
     ]
     page.display(equations, columns=MAX_SIDE_BY_SIDE)
-    for symbol, value in answer.parameters.items():
-        if isinstance(value, sp.CRootOf):
-            polynomial = value.poly.as_expr(symbol)
-            page.say(f"Here {page(symbol)} is a root of {page(polynomial)}.")
+    numbered = ((symbol, value) for symbol, value in answer.parameters.items() if isinstance(value, sp.CRootOf))
+    if roots := [f"{page(symbol)} is a root of {page(value.poly.as_expr(symbol))}" for symbol, value in numbered]:
+        page.say(f"Here {joined(roots)}.")
 
 
 def _equation(symbol: Symbol, value: Expr, page: Page, is_limit: bool = False) -> Equation:
@@ -83,19 +82,19 @@ def _equation(symbol: Symbol, value: Expr, page: Page, is_limit: bool = False) -
         exact = ""
     else:
         exact = write(value)
-    near = "" if value.is_Integer or value.is_infinite else page.number(_decimal(value, DIGITS))
-    sign = "==" if value.is_Rational and decimal_of(value) == decimal_of(sp.Rational(_decimal(value, DIGITS))) else "~"
+    near = "" if value.is_Integer or value.is_infinite else page.number(_decimal(value))
+    sign = "==" if value.is_Rational and decimal_of(value) == decimal_of(sp.Rational(_decimal(value))) else "~"
     right = write.chain(exact, sign, near) if exact and near else exact or near
     if is_limit:
         return Equation("", write(symbol) + (" → " if is_text else r"\to ") + right)
     return Equation(write(symbol), right, "==" if exact else "~")
 
 
-def _decimal(value: Expr, digits: int) -> str:
-    """No more digits than a float has, and no zeros at the end of an exact number."""
+def _decimal(value: Expr) -> str:
+    """A float with the digits that it has; an exact number rounded, and without zeros at its end."""
     if value.is_Float:
-        return rounded(decimal_of(value), min(digits, sp.core.numbers.prec_to_dps(value._prec)))
-    text = rounded(decimal_of(value), digits)
+        return rounded(decimal_of(value), sp.core.numbers.prec_to_dps(value._prec))
+    text = rounded(decimal_of(value), DIGITS)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text and sp.Rational(text) == value else text
 
 
@@ -112,7 +111,7 @@ def _on_uniqueness(answer: Answer, page: Page) -> str:
 def _inline(setting: Setting, page: Page) -> str:
     def written(symbol: Symbol, value: Expr) -> str:
         if value.has(sp.Float, sp.CRootOf):
-            return page.inline.chain(page.inline(symbol), "~", page.number(_decimal(value, DIGITS)))
+            return page.inline.chain(page.inline(symbol), "~", page.number(_decimal(value)))
         return page.inline.chain(page.inline(symbol), "==", page.inline(value))
 
     return joined([page.math(written(symbol, value)) for symbol, value in setting.items()])

@@ -12,7 +12,9 @@ from symimp.properties.capacities import steps
 @pytest.mark.parametrize("seed", range(20))
 def test_the_least_step_has_the_sign_of_the_least_gain(seed):
     random = Random(seed)
-    masses = {1 << k: sp.Integer(3) for k in range(5)} | {random.randrange(1, 32): sp.Integer(random.randint(-3, 3)) for _ in range(4)}
+    masses = {1 << k: sp.Integer(3) for k in range(5)} | {
+        random.randrange(1, 32): sp.Integer(random.randint(-3, 3)) for _ in range(4)
+    }
     values = [sum(mass for subset, mass in masses.items() if subset & mask == subset) for mask in range(32)]
     least = min(values[mask | 1 << k] - values[mask] for mask in range(32) for k in range(5) if not mask >> k & 1)
     assert min(steps(Table(values))) == least

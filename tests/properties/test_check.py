@@ -95,6 +95,7 @@ def test_roles_of_many_agents():
         ("min(1, a*x1 + b*x2)", "a >= 0, b >= 0, a + b >= 1"),
         ("(exp(k*x1) - 1)/(exp(k) - 1)", "k != 0"),
         ("1/(1 + exp(-k*x1))", "False"),
+        ("max(0, x1 + x2 - c)/(2 - c)", "0 <= c < 2"),
         ("median(x1, c, x2)", "True"),
     ],
 )
