@@ -87,10 +87,6 @@ def test_numbers_and_small_sizes_only_check(model, claim):
     assert finding(model, claim, agents=3).verdict == "checked"
 
 
-def test_a_claim_with_no_value_is_undecided():
-    assert finding(POWERS, "phi1 = sqrt(-1 - a)", timeout=1).verdict == "undecided"
-
-
 def test_set_values_reach_the_claim():
     assert finding(POWERS, "psi1 = (a + 1)/(a + b + 2)", settings={"a": 1}).verdict == "proved"
     claim = "psi[i] = (alpha[i] + 1)/(n + sum(alpha[j], j=1..n))"

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from texing import faults, in_article, needs_pdflatex
 
 from symimp.cli.main import run
 
@@ -50,3 +51,14 @@ def test_a_refuted_claim_exits_with_1(capsys):
 )
 def test_exit_status(arguments, status):
     assert run(["verify", *arguments]) == status
+
+
+@needs_pdflatex
+def test_the_reports_compile_with_no_overfull_line(capsys, tmp_path):
+    general = ["--model", "prod(x[i]**alpha[i], i=1..n)", "--claim", "psi[i] > 0", "--claim", "phi[i] = 1/n"]
+    run(["verify", "--steps", "--agents", "4", "--format", "latex"])
+    run(["verify", *POWERS, "--claim", "psi_raw2 = 1/(a + 1)", "--claim", "phi1 > phi2", "--format", "latex"])
+    run(["verify", *general, "--format", "latex"])
+    body = capsys.readouterr().out
+    assert all(part in body for part in ("longtable", r"\sum_{T\subseteq", "Theorem.", "left side"))
+    assert faults(in_article(body), tmp_path) == []
