@@ -100,7 +100,7 @@ def with_limits(function: Callable[[Sequence[Array]], Array]) -> Callable[[Seque
         is_new = np.concatenate([[True], (np.diff(points) != 0).any(axis=0)])
         with np.errstate(all="ignore"):
             limits = _limit(function, points[:, is_new].astype(np.longdouble))
-        values[missing] = np.broadcast_to(limits, is_new.sum())[np.cumsum(is_new) - 1]
+        values[missing] = limits[np.cumsum(is_new) - 1]
         if not np.isfinite(limits).all():
             raise UnableError("f has no finite real value at some points of its domain.")
         return values
@@ -110,15 +110,23 @@ def with_limits(function: Callable[[Sequence[Array]], Array]) -> Callable[[Seque
 
 def _limit(function: Callable[[Sequence[Array]], Array], points: Array) -> Array:
     # Long doubles have a wider range on most machines, which mends a 0/0 that came from underflow.
-    plain = function(list(points))
+    limits = np.array(np.broadcast_to(function(list(points)), points.shape[1]))
+    # Moving a coordinate that is inside may cross a jump, so that is the last resort.
+    for moves in ((points == 0) | (points == 1), np.ones(points.shape, bool)):
+        if (is_open := ~np.isfinite(limits)).any():
+            limits[is_open] = _approached(function, points[:, is_open], moves[:, is_open])
+    return limits
+
+
+def _approached(function: Callable[[Sequence[Array]], Array], points: Array, moves: Array) -> Array:
     # Each coordinate moves at its own pace, to get off a diagonal as well.
     paces = 1 + np.arange(len(points))[:, None] * 0.618 % 1
-    inward = np.where(points < 0.5, paces, -paces)
+    inward = np.where(points < 0.5, paces, -paces) * moves
     far, near, nearest = (function(list(points + step * inward)) for step in _STEPS_INWARD)
     # Floats can come far closer to 0 than to anything else, but cancellation may spoil the values there.
     deep = _extrapolated(*(function(list(np.where(points == 0, step * paces, points))) for step in _STEPS_FROM_ZERO))
     is_approached = np.abs(deep - nearest) <= 0.99 * np.abs(deep - far) + 1e-12 * np.abs(far)
-    return np.where(np.isfinite(plain), plain, np.where(is_approached, deep, _extrapolated(far, near, nearest)))
+    return np.where(is_approached, deep, _extrapolated(far, near, nearest))
 
 
 def _extrapolated(far: Array, near: Array, nearest: Array) -> Array:
