@@ -1,7 +1,7 @@
 """`symimp.derive`, `symimp.phi` and `symimp.psi`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Add, Basic, Expr, Symbol
 
@@ -17,7 +17,7 @@ from symimp.model.model import Model
 from symimp.syntax.beside import ByAgent, Relations, Settings
 from symimp.syntax.from_sympy import model_from_sympy
 
-Given = str | Expr | Formula | Callable[..., Any]
+Given: TypeAlias = str | Expr | Formula | Callable[..., Any]
 Agents = Iterable[Any] | int | None
 
 

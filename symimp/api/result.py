@@ -5,11 +5,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Tuple
 
-from symimp.algebra.elementary import unfolded
+from symimp.algebra.elementary import Elementary, unfolded
 from symimp.api import arguments
-from symimp.forms.renaming import renamed
+from symimp.forms.renaming import distinct_parts, renamed
 from symimp.limits import DEFAULT_TIMEOUT
 from symimp.measures.derivation import Derivation, Entry, Kind
 from symimp.methods.steps import Step
@@ -159,7 +159,9 @@ class Result:
         return self.latex()
 
     def _expressions(self, entries: Sequence[Entry]) -> tuple[Expr, ...]:
-        return self._own([unfolded(entry.expr) for entry in entries])
+        exprs = [entry.expr for entry in entries]
+        is_folded = any(isinstance(part, Elementary) for part in distinct_parts(Tuple(*exprs)))
+        return self._own(list(map(unfolded, exprs)) if is_folded else exprs)
 
     def _own(self, exprs: Sequence[Basic]) -> tuple[Expr, ...]:
         """In the caller's own symbols."""

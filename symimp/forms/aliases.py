@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef, Function
 from symimp.algebra.names import natural_key
 from symimp.algebra.rational import is_zero
 from symimp.forms.parts import Part
-from symimp.forms.renaming import renamed
+from symimp.forms.renaming import distinct_parts, renamed
 from symimp.forms.settling import Settler
 from symimp.forms.subscripts import Namer, relabelled, stem_and_number
 from symimp.forms.symmetry import Spelling
@@ -21,7 +21,7 @@ Aliased = tuple[list[Part], list[Tuple]]
 
 def with_named_means(formulas: list[Tuple], labels: Sequence[Integer], index: Symbol, namer: Namer) -> Aliased:
     """μᵢ for the mean of the unknown function fᵢ."""
-    integrals = {node for row in formulas for node in row.atoms(Integral)}
+    integrals = [node for node in distinct_parts(Tuple(*formulas)) if isinstance(node, Integral)]
     plain = [
         n for n in integrals if isinstance(n.function, AppliedUndef) and n.limits == ((n.function.args[-1], 0, 1),)
     ]

@@ -20,7 +20,7 @@ from symimp.forms.special import merged_product, split
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 
-LARGEST = 2_500
+LARGEST = 1_500
 MOST_SYMBOLS = 40
 MOST_SYMBOLS_IN_A_RELATION = 16
 MOST_ELIMINATIONS = 7
@@ -48,6 +48,7 @@ class _Shortener:
         self._settle = Settler(assumptions)
         self._share = None if share is None or share == 0 else self._settle(S(share))
         self._by_expression: dict[Expr, Expr] = {}
+        self._symbol_counts: dict[Expr, int] = {}
         self._by_shape: dict[object, tuple[list[Symbol], Expr]] = {}
         self._relations: dict[Symbol, list[Basic]] | None = None
 
@@ -64,7 +65,7 @@ class _Shortener:
 
     def _formula(self, expr: Expr) -> Expr:
         expr = self._settle(expr)
-        if expr.is_Atom or self._settle.sizes(expr) > LARGEST or len(expr.atoms(Symbol)) > MOST_SYMBOLS:
+        if expr.is_Atom or self._settle.sizes(expr) > LARGEST or self._has_many_symbols(expr):
             return expr
         share = self._share if self._share is not None and self._settle.sizes(self._share) < 30 else None
         symbols = symbols_by_role(expr)
@@ -80,6 +81,15 @@ class _Shortener:
             self._by_shape[shape] = symbols, _Search(Assumptions(relations), share).best(expr)
         first_symbols, found = self._by_shape[shape]
         return renamed(found, dict(zip(first_symbols, symbols, strict=True)))
+
+    def _has_many_symbols(self, expr: Expr) -> bool:
+        """A long factor that all entries share is looked at only once."""
+        for part in (*Mul.make_args(expr), expr):
+            if part not in self._symbol_counts:
+                self._symbol_counts[part] = len(part.atoms(Symbol))
+            if self._symbol_counts[part] > MOST_SYMBOLS:
+                return True
+        return False
 
     def _relations_on(self, symbols: list[Symbol]) -> list[Basic]:
         """The short relations that bear on these symbols, found without a pass over all of them."""

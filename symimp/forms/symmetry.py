@@ -9,6 +9,7 @@ from sympy import Basic, Dummy, Expr, Indexed, Integer, Symbol, Tuple
 
 from symimp.algebra.elementary import unfolded
 from symimp.algebra.rational import is_zero
+from symimp.forms.renaming import distinct_parts
 from symimp.forms.series import Folder, written_out
 from symimp.forms.size import size
 from symimp.forms.subscripts import labels_in, relabelled
@@ -23,8 +24,8 @@ Spelling = Callable[[Basic], Basic]
 def alike_labels(formulas: Mapping[Integer, Tuple]) -> list[Integer]:
     """The largest set of agents that have parameters with the same stems, if there are two or more."""
     stems: dict[Expr, set[tuple[str, int]]] = defaultdict(set)
-    for item in _indexed_in(Tuple(*formulas.values())):
-        for index in item.indices:
+    for item in distinct_parts(Tuple(*formulas.values())):
+        for index in item.indices if item.is_Indexed else ():
             stems[index].add((item.base.name, len(item.indices)))
     groups = defaultdict(list)
     for label in formulas:
@@ -32,15 +33,6 @@ def alike_labels(formulas: Mapping[Integer, Tuple]) -> list[Integer]:
             groups[frozenset(stems[label])].append(label)
     largest: list[Integer] = max(groups.values(), key=len, default=[])
     return largest if len(largest) > 1 else []
-
-
-def _indexed_in(expr: Basic) -> set[Indexed]:
-    seen, pending = {expr}, [expr]
-    while pending:
-        fresh = set(pending.pop().args) - seen
-        seen |= fresh
-        pending += fresh
-    return {node for node in seen if isinstance(node, Indexed)}
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,9 @@ def is_tall(source: str) -> bool:
 
 
 def spliced(left: str, right: str) -> str:
-    """One after the other, with a space where a command would otherwise run into a letter."""
-    return f"{left} {right}" if right[:1].isalpha() and re.search(r"\\[a-zA-Z]+$", left[-30:]) else left + right
+    """One after the other, with a space where a command would otherwise run into a letter, or a script into a digit."""
+    ending = r"\\[a-zA-Z]+$" if right[:1].isalpha() else r"[_^]\d$" if right[:1].isdigit() else None
+    return f"{left} {right}" if ending and re.search(ending, left[-30:]) else left + right
 
 
 def fenced(source: str, opening: str = "(", closing: str = ")", inline: bool = False) -> str:
@@ -63,7 +64,7 @@ def broken(source: str, room: float) -> list[str]:
     breaks = [(0, 0.0, ""), *_breaks(parts), (len(parts), 0.0, "")]
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end, (place, price, _) in enumerate(breaks[1:], 1):
-        options = []
+        options: list[tuple[float, int]] = []
         for start in range(end - 1, -1, -1):
             begin, _, glue = breaks[start]
             slack = room - (edges[place] - edges[begin]) - (INDENT + width(glue) if start else 0)

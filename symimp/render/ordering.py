@@ -15,7 +15,7 @@ from symimp.forms.renaming import renamed
 from symimp.forms.series import ElementaryOver, ProductOver, Series, SumOver
 
 MOST_COMPARED = 6
-MOST_CONTRASTED = 40
+MOST_REGROUPED = 24
 LARGEST_GROWTH = 50
 MOST_TERMS_WITH_A_CONSTANT = 4
 BIG_OPERATORS = (Series, sp.Sum, sp.Product, sp.Integral)
@@ -35,6 +35,7 @@ class _Traits(NamedTuple):
     names: tuple[Any, ...]
     has_fraction: bool = False
     numbers: tuple[int, ...] = ()
+    has_operator: bool = False
 
 
 class Ordering:
@@ -75,9 +76,7 @@ class Ordering:
         indices = max((len(f.indices) for f in term.factors if f.is_Indexed or isinstance(f, Series)), default=1)
         if agents:
             return 0, len(agents), indices, agents, -nested, names, numbers
-        is_open = any(
-            factor.has(*BIG_OPERATORS, Elementary) and not isinstance(factor, SumOver) for factor in term.factors
-        )
+        is_open = any(self._of(factor).has_operator and not isinstance(factor, SumOver) for factor in term.factors)
         is_heavy = any(trait.has_fraction for trait in traits)
         return 1 if traits else 2, is_open, is_heavy, nested, degree if rising else -degree, indices, names, numbers
 
@@ -87,7 +86,7 @@ class Ordering:
     def _factor_key(self, factor: Expr) -> tuple[Any, ...]:
         traits, base = self._of(factor), factor.base if factor.is_Pow else factor
         is_open = isinstance(base, BIG_OPERATORS) and not isinstance(base, ElementaryOver)
-        is_plain_sum = base.is_Add and not traits.has_fraction and not base.has(Elementary, ElementaryOver)
+        is_plain_sum = base.is_Add and not traits.has_fraction and not self._of(base).has_operator
         rank = bool(traits.names) if base.is_Atom else 2 if is_plain_sum else 4 if base.is_Function else 3
         is_capital = base.is_Symbol and not base.name.isascii() and base.name.isupper()
         constant = abs(base.as_coeff_Add()[0]) if base.is_Add else 0
@@ -103,8 +102,8 @@ class Ordering:
         if expr.is_Indexed:
             indices = [(1, int(i), "") if i.is_Integer else (0, 0, str(i)) for i in expr.indices]
             stem = expr.base.name
-            agents = (self._places.get(f"{stem}{indices[0][1]}", 0),) if stem in self._stems else ()
-            return _Traits(agents, 1, ((*_stem_key(stem, True), indices),))
+            place = (self._places.get(f"{stem}{indices[0][1]}", 0),) if stem in self._stems else ()
+            return _Traits(place, 1, ((*_stem_key(stem, True), indices),))
         if expr.is_Symbol:
             stem, *rest = natural_key(expr)
             name = (*_stem_key(str(stem), bool(rest)), [(1, int(rest[0]), str(expr))] if rest else [])
@@ -124,7 +123,8 @@ class Ordering:
             degree = int(order) if order.is_Integer else 1
         elif isinstance(expr, sp.Product | ProductOver) and agents:
             agents = tuple(range(MOST_COMPARED))
-        return _Traits(agents, degree, names, bool(has_fraction), numbers)
+        has_operator = isinstance(expr, (*BIG_OPERATORS, Elementary)) or any(part.has_operator for part in parts)
+        return _Traits(agents, degree, names, bool(has_fraction), numbers, has_operator)
 
 
 def _stem_key(stem: str, has_subscript: bool) -> tuple[bool, bool, str]:
@@ -156,7 +156,8 @@ def content(terms: Sequence[Term], at_any_price: bool = False) -> Fraction:
         return Fraction(1)
     scale = Fraction(gcd(*(term.ratio.numerator for term in terms)), lcm(*below))
     growth = max(scale.denominator // denominator for denominator in below)
-    is_natural = min(below) > 1 and max(below) == scale.denominator and growth <= LARGEST_GROWTH
+    is_small = growth <= LARGEST_GROWTH or all(len(term.factors) == 1 and term.factors[0].is_Atom for term in terms)
+    is_natural = min(below) > 1 and max(below) == scale.denominator and is_small
     return scale if is_natural or at_any_price else Fraction(1)
 
 
@@ -169,6 +170,8 @@ def over_shared_denominators(terms: list[Term]) -> list[Term]:
     has_constant = any(not term.factors for term in terms)
     if content(terms) != 1 and not (has_constant and len(terms) > MOST_TERMS_WITH_A_CONSTANT):
         return [_bracketed(terms)]
+    if len(terms) > MOST_REGROUPED:
+        return terms
     alike: dict[object, list[Term]] = defaultdict(list)
     contrasts = _contrasts(terms)
     for place, term in enumerate(terms):
@@ -187,7 +190,7 @@ def over_shared_denominators(terms: list[Term]) -> list[Term]:
 def _contrasts(terms: list[Term]) -> dict[Term, Expr]:
     """The terms that set one agent against the others, as in 2qᵢ − qⱼ − qₖ, each with what they have in common."""
     families = defaultdict(list)
-    for term in terms if len(terms) < MOST_CONTRASTED else ():
+    for term in terms:
         if len(term.factors) == 1 and term.ratio.denominator > 1 and not is_below(term.factors[0]):
             blanks = {item: item.base[len(item.indices)] for item in term.factors[0].atoms(sp.Indexed)}
             families[renamed(term.factors[0], blanks)].append(term)

@@ -70,7 +70,7 @@ class _Cells:
         if expr not in self._known:
             cell = page(expr)
             if (
-                cell_width(cell) > LINE / 4.4 or r"\begin" in cell
+                cell_width(cell) > LINE / 4.1 or r"\begin" in cell
                 if self._notation.is_typeset
                 else len(cell) > LONGEST_TEXT_CELL
             ):

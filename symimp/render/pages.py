@@ -313,7 +313,7 @@ class LatexPage(_TypesetPage):
                 r"\centering",
                 caption,
                 rf"\label{{tab:{table.label}}}",
-                r"\smallskip",
+                r"\smallskip" + r"\renewcommand{\arraystretch}{1.2}" * any("^" in cell for row in rows for cell in row),
                 *body,
                 r"\end{table}",
             ]

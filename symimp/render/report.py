@@ -193,7 +193,11 @@ class Report:
             if derivation.methods
             else ""
         )
-        sentences = [f"{kind}{methods}{errors}.", self._omitted, derivation.check and _check_sentence(derivation.check)]
+        sentences = [
+            f"{kind}{methods}{errors}.",
+            self._omitted,
+            _check_sentence(derivation.check) if derivation.check else "",
+        ]
         self._page.remark(" ".join(filter(None, sentences)))
         for note in derivation.notes if with_notes else ():
             self._page.remark(f"Note: {note}")

@@ -29,6 +29,7 @@ from symimp.render.relations import compact_relations
 
 LONGEST_HEAD = 48
 FEWEST_FOLDED = 5
+MOST_TRIED = 200  # terms with different coefficients
 LONG_FUNCTION = 0.75  # of a line
 FOLDING_GAIN = 0.85
 MOST_TYPED_WEIGHTS = 12
@@ -122,7 +123,7 @@ class Statement:
 
     def _in_words(self, function: Expr) -> str:
         page = self._page
-        if not isinstance(function, (Kth, *_IN_WORDS)):
+        if type(function) not in (Kth, *_IN_WORDS):
             return ""
         inputs = page.inline.listed(function.inputs)
         weights = page.inline(function.args[0]) if hasattr(function, "weights") else ""
@@ -151,6 +152,8 @@ class Statement:
         if not numbers or len(numbers) < 3 or numbers[-1] - numbers[0] != len(numbers) - 1:
             return expr
         if expr.is_Relational and all(side.is_Atom for side in expr.args):
+            return expr
+        if len(numbers) > MOST_TRIED and len({term.as_coeff_Mul()[0] for term in sp.Add.make_args(expr)}) > MOST_TRIED:
             return expr
         is_many = len(numbers) >= FEWEST_FOLDED
         if not is_many and page.extent(page.writer(expr)) < LONG_FUNCTION:

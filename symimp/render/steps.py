@@ -35,7 +35,10 @@ def write_step(page: Page, step: Step, parameters: Collection[Basic] = ()) -> No
             sentence = _words(page, after.removeprefix(mark))
     page.say(sentence.strip())
     if step.equations:
-        page.display([_equation(page, [with_measures(side, parameters) for side in chain]) for chain in step.equations])
+        equations = [_equation(page, [with_measures(side, parameters) for side in chain]) for chain in step.equations]
+        is_grid = all(equation.left for equation in equations)
+        shapes = (k for k in (3, 2) if is_grid and len(equations) % k == 0 and page.fits_in_columns(equations, k))
+        page.display(equations, columns=next(shapes, 0))
 
 
 def _words(page: Page, text: str) -> str:

@@ -44,8 +44,8 @@ class SympyWriter(InputWriter):
     def _write_Function(self, expr: Basic) -> Written:
         return self.call(expr.func.__name__, *map(self, expr.args))
 
-    _write_Abs = _write_MinMaxBase = _write_Piecewise = _write_hyper = _write_And = _write_Or = _write_Function  # type: ignore[assignment]
-    _write_Integral = _write_Sum = _write_Product = _write_Not = _write_ITE = _write_Function  # type: ignore[assignment]
+    _write_Abs = _write_MinMaxBase = _write_Piecewise = _write_hyper = _write_And = _write_Or = _write_Function
+    _write_Integral = _write_Sum = _write_Product = _write_Not = _write_ITE = _write_Function
 
     def _write_AppliedUndef(self, expr: Expr) -> Written:
         return self.call(f"Function({expr.name!r})", *map(self, expr.args))

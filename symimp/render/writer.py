@@ -49,6 +49,7 @@ class Writer:
     def __init__(self, agents: Sequence[Basic] = ()) -> None:
         self.ordering = Ordering(agents)
         self._known: dict[Basic, Written] = {}
+        self._brackets: dict[tuple[Expr, bool, bool], tuple[Fraction, Written]] = {}
 
     def __call__(self, expr: Basic | int) -> str:
         return self.written(S(expr)).text
@@ -146,14 +147,24 @@ class Writer:
         mirrored = {base.args[1] for base in sums if len(base.args) == 2 and base.args[0].is_Rational}
         for factor in self.ordering.factors(term.factors):
             base, side, sign = (factor.base**-factor.exp, below, -1) if is_below(factor) else (factor, above, 1)
-            if base.is_Add and len(term.factors) > 1 and sum(arg.is_Rational for arg in base.args) < 2:
-                terms = self.ordering.terms(base, len(base.args) == 2 and -base.args[1] in mirrored)
-                scale = content(terms, at_any_price=any(map(is_below, term.factors)))
+            if base.is_Add and len(term.factors) > 1:
+                key = (base, len(base.args) == 2 and -base.args[1] in mirrored, any(map(is_below, term.factors)))
+                if key not in self._brackets:
+                    self._brackets[key] = self._bracket(*key)
+                scale, bracket = self._brackets[key]
                 ratio *= scale**sign
-                side.append(self._sum(over_shared_denominators(list(scaled(terms, scale)))))
+                side.append(bracket)
             else:
                 side.append(self.written(base))
         return self.quotient(ratio, above, below)
+
+    def _bracket(self, expr: Expr, constant_first: bool, is_in_fraction: bool) -> tuple[Fraction, Written]:
+        """A sum that is a factor, and the fraction that is taken out of it."""
+        if sum(term.is_Rational for term in expr.args) > 1:
+            return Fraction(1), self.written(expr)
+        terms = self.ordering.terms(expr, constant_first)
+        scale = content(terms, at_any_price=is_in_fraction)
+        return scale, self._sum(over_shared_denominators(list(scaled(terms, scale))))
 
     def _with_numbers_under_a_root(self, term: Term) -> Term:
         """SymPy takes the numbers out of (x/2)**(1/3), and this puts them back."""
