@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from itertools import count
 
+from sympy import Symbol
+
 
 def natural_key(name: object) -> tuple[str | int, ...]:
     """Sorts x2 before x10."""
@@ -11,7 +13,7 @@ def natural_key(name: object) -> tuple[str | int, ...]:
     return tuple(int(part) if position % 2 else part for position, part in enumerate(parts))
 
 
-def fresh_name(wishes: str, taken: Iterable[object]) -> str:
+def fresh_name(wishes: str, taken: Iterable[Symbol]) -> str:
     """The first of the letters in `wishes` that no name in `taken` uses, or else a longer name."""
-    names = {str(name) for name in taken}
+    names = {symbol.name for symbol in taken}
     return next(name for size in count(1) for letter in wishes if (name := letter * size) not in names)

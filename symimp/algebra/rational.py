@@ -67,7 +67,10 @@ class Field:
                     top = top + up
                 else:
                     shared = bottom.gcd(down)
-                    top, bottom = _times(top, down / shared) + _times(up, bottom / shared), _times(bottom, down / shared)
+                    top, bottom = (
+                        _times(top, down / shared) + _times(up, bottom / shared),
+                        _times(bottom, down / shared),
+                    )
             return _lowest_terms(top, bottom)
         top = bottom = self._one
         for base, power in [(factor, 1) for factor in expr.args] if expr.is_Mul else _powers(expr):

@@ -91,7 +91,9 @@ class Rules:
 
 
 def derivative(expr: Expr, x: Symbol) -> Expr:
-    return expr.diff(x).replace(lambda e: isinstance(e, sp.polylog) and e.args[0] == 1, lambda e: -sp.log(1 - e.args[1]))
+    return expr.diff(x).replace(
+        lambda e: isinstance(e, sp.polylog) and e.args[0] == 1, lambda e: -sp.log(1 - e.args[1])
+    )
 
 
 def _is_logarithmic(factor: Expr) -> bool:

@@ -32,7 +32,9 @@ def without_idle_inputs(expr: Expr, assumptions: Assumptions) -> Expr:
             return node.func(number, *(item for item, gap in zip(others, gaps, strict=True) if gap not in -wins))
         return node
 
-    return expr.replace(lambda node: isinstance(node, (Minimum, Maximum)), pruned) if expr.has(Minimum, Maximum) else expr
+    return (
+        expr.replace(lambda node: isinstance(node, (Minimum, Maximum)), pruned) if expr.has(Minimum, Maximum) else expr
+    )
 
 
 def resolved(expr: Expr, sign: SignOf, note_jump: Callable[[Expr], None], variables: frozenset[Symbol] | None) -> Expr:

@@ -32,7 +32,11 @@ def of_wave(term: Term, x: Symbol, sign: SignOf) -> Expr:
 
 def of_bell(term: Term, x: Symbol, sign: SignOf) -> Expr:
     """A polynomial times the exponential of a quadratic: error functions."""
-    if term.radicals or not isinstance(term.functions, sp.exp) or len(found := coefficients(term.functions.exp, x)) != 3:
+    if (
+        term.radicals
+        or not isinstance(term.functions, sp.exp)
+        or len(found := coefficients(term.functions.exp, x)) != 3
+    ):
         raise Decline
     (c, b, a), top, outside = found, coefficients(term.rational, x), S.Zero
     for m in range(len(top) - 2, -1, -1):
@@ -42,7 +46,9 @@ def of_bell(term: Term, x: Symbol, sign: SignOf) -> Expr:
         top[m - 1] -= share * m
     width = sp.sqrt(sign(a) * a)
     error_function = (sp.erfi if sign(a) > 0 else sp.erf)(width * (x + b / (2 * a)))
-    return outside * term.functions + top[0] * sp.exp(c - b**2 / (4 * a)) * sp.sqrt(sp.pi) / (2 * width) * error_function
+    return (
+        outside * term.functions + top[0] * sp.exp(c - b**2 / (4 * a)) * sp.sqrt(sp.pi) / (2 * width) * error_function
+    )
 
 
 def of_power_times_exponential(term: Term, x: Symbol, sign: SignOf) -> Expr:

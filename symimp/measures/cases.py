@@ -4,7 +4,7 @@ The methods give the formula for generic values. Where they need a sign that is 
 Where a formula has no value, or f itself changes abruptly, the model is derived anew at that special value.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -15,12 +15,11 @@ from symimp.algebra.rational import distinct_nodes, factored, factors, is_zero, 
 from symimp.calculus.outcomes import Decline, Undecided
 from symimp.errors import DomainError, UnableError
 from symimp.measures.solution import Solution, solved
-from symimp.methods.context import Method
+from symimp.methods.context import Context
 from symimp.model.assumptions import Assumptions
 from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
-from symimp.worker.deadline import Deadline
 
 MAX_REGIONS = 60
 MAX_SPECIAL_VALUES = 70
@@ -63,8 +62,8 @@ class TooManyCases(Exception):
 
 
 class CaseSearch:
-    def __init__(self, deadline: Deadline, methods: Sequence[Method]) -> None:
-        self._deadline, self._methods = deadline, methods
+    def __init__(self, context_for: Callable[[Model], Context]) -> None:
+        self._context_for = context_for
         self._special_values = 0
 
     def cases(self, model: Model, depth: int = 0) -> Cases:
@@ -91,13 +90,17 @@ class CaseSearch:
         done: list[Case] = []
         while waiting:
             sides = waiting.pop()
-            inside = replace(model, assumptions=model.assumptions.extended(*(s.relation() for s in sides))) if sides else model
+            inside = (
+                replace(model, assumptions=model.assumptions.extended(*(s.relation() for s in sides)))
+                if sides
+                else model
+            )
             if sides and not inside.assumptions.interior.consistent:
                 continue
             closed = tuple(Fact(expr, sign | Sign.ZERO).relation() for expr, sign in _needed(sides, model.assumptions))
             closure = model.assumptions.extended(*closed) if sides else model.assumptions
             try:
-                done.append(Case(closed, {}, inside, solved(inside, closure, self._deadline, self._methods)))
+                done.append(Case(closed, {}, inside, solved(self._context_for(inside), closure)))
             except Undecided as open_sign:
                 if len(done) + len(waiting) > MAX_REGIONS or any(open_sign.expr == side.expr for side in sides):
                     raise Decline from None

@@ -49,7 +49,9 @@ def explained(
     steps.append(Step("the influence curves", text, (t, general(t)), equations))
     areas = [(sp.Integral(names[k](t), (t, 0, 1)), phi[k]) for k in shown if _is_short(phi[k])]
     ends = [(names[k](1), psi_raw[k]) for k in shown if _is_short(psi_raw[k])]
-    text = "The first measure is the area {0} under the curve. The second is its end {1}, divided by the sum of the ends."
+    text = (
+        "The first measure is the area {0} under the curve. The second is its end {1}, divided by the sum of the ends."
+    )
     steps.append(Step("the measures", text, (sp.Integral(general(t), (t, 0, 1)), general(1)), (*areas, *ends)))
     return tuple(steps)
 

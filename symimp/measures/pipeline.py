@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Expr
@@ -14,7 +15,7 @@ from symimp.limits import DEFAULT_TIMEOUT
 from symimp.measures.cases import Case, Cases, CaseSearch
 from symimp.measures.derivation import Derivation, Entry
 from symimp.measures.solution import shortened
-from symimp.methods.context import Method
+from symimp.methods.context import Context, Method
 from symimp.methods.ranking import PLAIN, RANKING
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model
@@ -25,7 +26,7 @@ from symimp.properties.admission import admit
 from symimp.worker.deadline import Deadline, OutOfTime
 
 # Time to write the definition down as integrals, once the search for a closed form has been stopped.
-GRACE_SECONDS = 3.0
+GRACE_SECONDS, GRACE_PER_AGENT = 3.0, 0.002
 MAX_VARIABLES_EVALUATED = 4
 MAX_CASES_CHECKED = 24
 EXACT_DIGITS, INTEGRAL_DIGITS = 17, 8
@@ -73,11 +74,11 @@ def checked_derivation(
 def _search(model: Model, deadline: Deadline, methods: Sequence[Method], notes: list[str]) -> Cases | None:
     plain = [method for method in methods if method.name in PLAIN]
     stopped = f"The search for a closed form stopped after {deadline.seconds:g} s; a longer --timeout may find one."
-    for ranking, seconds in ((methods, None), (plain, GRACE_SECONDS)):
-        limit = deadline if seconds is None else Deadline(seconds)
+    for ranking, hasty in ((methods, False), (plain, True)):
+        limit = Deadline(GRACE_SECONDS + GRACE_PER_AGENT * len(model.agents)) if hasty else deadline
         try:
             with limit.enforced():
-                return CaseSearch(limit, ranking).cases(model)
+                return CaseSearch(partial(Context, deadline=limit, methods=ranking, hasty=hasty)).cases(model)
         except OutOfTime:
             notes += [] if stopped in notes else [stopped]
         except (Decline, UnableError, RecursionError):

@@ -15,11 +15,10 @@ from symimp.calculus.outcomes import Undecided
 from symimp.forms.shortest import shortest_all
 from symimp.functions.order import Maximum, Minimum, OrderFunction
 from symimp.measures.explanation import explained
-from symimp.methods.context import Context, Method
+from symimp.methods.context import Context
 from symimp.methods.curve import ZERO, Curve
 from symimp.methods.steps import Step
 from symimp.model.assumptions import Assumptions
-from symimp.model.model import Model
 from symimp.worker.deadline import Deadline, OutOfTime
 
 MAX_FACTORED_SIZE = 400
@@ -42,9 +41,9 @@ class Solution:
         return (*self.phi, *self.psi_raw, *(self.psi or ()))
 
 
-def solved(model: Model, closure: Assumptions, deadline: Deadline, methods: Sequence[Method]) -> Solution:
+def solved(context: Context, closure: Assumptions) -> Solution:
     """The formulas are shortened for `closure`, the model's region together with its boundary."""
-    context = Context(model, deadline, methods)
+    model, deadline = context.model, context.deadline
     curves = _influence_curves(context)
     if context.record.has_integrals:
         context = context.shortening()

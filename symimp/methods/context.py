@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -12,17 +12,17 @@ from sympy import Add, Expr, S, Symbol
 
 from symimp.algebra.names import fresh_name
 from symimp.algebra.rational import factored, size
-from symimp.methods.blocks import independent_groups
-from symimp.methods.unevaluated import mean_as_integral
 from symimp.calculus.cell import Cell, Span
 from symimp.calculus.definite import integral
-from symimp.calculus.kinks import without_idle_inputs
+from symimp.calculus.kinks import has_kinks, without_idle_inputs
 from symimp.calculus.normal import normal
-from symimp.calculus.outcomes import Decline
+from symimp.calculus.outcomes import Decline, Undecided
+from symimp.methods.blocks import independent_groups
 from symimp.methods.curve import Curve
 from symimp.methods.last_resort import LastResort
 from symimp.methods.profile import Mean, Profile
 from symimp.methods.steps import Step
+from symimp.methods.unevaluated import mean_as_integral
 from symimp.model.faces import face
 from symimp.model.laws import Law, Quantiles
 from symimp.model.model import Model
@@ -54,8 +54,9 @@ class Record:
 class Context:
     """Inside a cell, the variables of the cell count as parameters and not as agents."""
 
-    def __init__(self, model: Model, deadline: Deadline, methods: Sequence[Method]) -> None:
-        self.model, self.deadline, self.methods = model, deadline, methods
+    def __init__(self, model: Model, deadline: Deadline, methods: Sequence[Method], *, hasty: bool = False) -> None:
+        """A hasty context works out only the means of one agent that need no cases, and writes the rest as integrals."""
+        self.model, self.deadline, self.methods, self._hasty = model, deadline, methods, hasty
         self.cell = Cell(model.assumptions.interior.with_unit_symbols(model.symbols))
         self.record = Record()
         self.prefers_short = False
@@ -64,6 +65,8 @@ class Context:
         self._laws = {agent.symbol: agent.law for agent in model.agents}
         self._places = {symbol: place for place, symbol in enumerate(model.symbols)}
         self._last_resort = LastResort(deadline)
+        if hasty:
+            self._last_resort.give_up()
         self._answers: dict[Any, tuple[Any, list[str | Step]]] = {}
 
     def inside(self, cell: Cell) -> "Context":
@@ -73,7 +76,7 @@ class Context:
 
     def agents(self, f: Expr) -> list[Symbol]:
         """Those on which f depends, in the model's order."""
-        found = (s for s in f.free_symbols if s in self._places and s not in self.cell.variables)
+        found = (s for s in _free_symbols(f) if s in self._places and s not in self.cell.variables)
         return sorted(found, key=self._places.__getitem__)
 
     def law(self, agent: Symbol) -> Law:
@@ -201,7 +204,7 @@ class Context:
         if self.cell.variables or not (agents := self.agents(f)):
             return self.mean(f)
         try:
-            if self.record.has_integrals and len(agents) > 1:
+            if (self.record.has_integrals and len(agents) > 1) or (self._hasty and (agents[1:] or has_kinks(f))):
                 raise Decline
             found = self.mean(f)
         except Decline:
@@ -223,10 +226,10 @@ class Context:
         for agent in agents:
             if atoms := self.law(agent).atoms():
                 return Add(*(mass * self._mean_or_integral(self.face(f, {agent: point})) for point, mass in atoms))
-        if len(agents) > 1:
+        if len(agents) > 1 and not self._hasty:
             lenient = self.inside(self.cell)
             lenient._rival = f
-            with suppress(Decline):
+            with suppress(Decline, Undecided):
                 if _is_readable(found := lenient.mean(f), f):
                     return found
         return mean_as_integral(f, agents, self.law)
@@ -241,6 +244,13 @@ class Context:
             return Add(*varying, self.cell.reduced(Add(*constant)))
 
         return expr.replace(lambda node: node.is_Add, shorter)
+
+
+@lru_cache(maxsize=50_000)
+def _free_symbols(expr: Expr) -> frozenset[Symbol]:
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return frozenset().union(*map(_free_symbols, expr.args))
+    return frozenset(expr.free_symbols)
 
 
 def _is_readable(mean: Expr, f: Expr) -> bool:

@@ -51,7 +51,7 @@ class Curve:
 
     @cached_property
     def _hash(self) -> int:
-        return hash(frozenset((scale, p.degree(), p[0], p(2)) for scale, p in self.terms.items()))
+        return hash(frozenset((scale, int(p.numer()(2)), int(p.denom())) for scale, p in self.terms.items()))
 
     def __add__(self, other: "Curve") -> "Curve":
         return Curve.sum((self, other))
@@ -62,6 +62,13 @@ class Curve:
     def __mul__(self, other: "Curve") -> "Curve":
         pairs = ((a, p, b, q) for a, p in self.terms.items() for b, q in other.terms.items())
         return Curve((b if a is S.One else a if b is S.One else a * b, p * q) for a, p, b, q in pairs)
+
+    def scaled(self, factor: Expr) -> "Curve":
+        if not factor.is_Rational:
+            return self * Curve.of(factor)
+        curve, ratio = Curve(), fmpq(factor.p, factor.q)
+        curve.terms = {scale: polynomial * ratio for scale, polynomial in self.terms.items() if ratio}
+        return curve
 
     def __pow__(self, power: int) -> "Curve":
         """For a curve of one term."""
@@ -80,7 +87,7 @@ class Curve:
         return Curve(pieces)
 
     def compact(self) -> "Curve":
-        """As one term, so that products do not grow. A line becomes m*(1 + r*s)."""
+        """As one term, so that products do not grow. A line becomes m*(1 + r*s) where r is no fraction."""
         if len(self.terms) <= 1:
             return self
         if any(scale.has_free(SILENT) for scale in self.terms):
@@ -91,6 +98,9 @@ class Curve:
         ratios = [factored(c / lead) for c in found]
         if all(ratio.is_Rational for ratio in ratios):
             return Curve.of(lead, fmpq_poly([fmpq(ratio.p, ratio.q) for ratio in ratios]))
+        if any(factor.is_Pow and factor.exp.is_negative for ratio in ratios for factor in Mul.make_args(ratio)):
+            # Dividing by the lead would bring in a denominator that the result does not have.
+            lead, ratios = S.One, found
         return Curve.of(Mul(lead, Add(*(ratio * SILENT**k for k, ratio in enumerate(ratios)))))
 
     def at(self, s: Expr) -> Expr:
@@ -126,7 +136,9 @@ def _area(scale: Expr, polynomial: fmpq_poly, variable: sp.Symbol) -> Expr:
 
     if scale.is_Atom and scale != SILENT:
         return scale * moment(0)
-    varying, constant = (Mul(*part) for part in sp.sift(Mul.make_args(scale), lambda f: len(_coefficients(f)) > 1, binary=True))
+    varying, constant = (
+        Mul(*part) for part in sp.sift(Mul.make_args(scale), lambda f: len(_coefficients(f)) > 1, binary=True)
+    )
     if varying == 1:
         return constant * moment(0)
     lines = {f: found[1] for f in Mul.make_args(varying) if len(found := _coefficients(f)) == 2 and found[0] == 1}

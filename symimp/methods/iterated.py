@@ -68,7 +68,9 @@ class Iterated:
         except Decline:
             return None
         except (Split, Undecided):
-            if self.function.replace(has_kinks, lambda node: node if node.is_Add or node.is_Mul else z).is_polynomial(z):
+            if self.function.replace(has_kinks, lambda node: node if node.is_Add or node.is_Mul else z).is_polynomial(
+                z
+            ):
                 raise
             return None
 

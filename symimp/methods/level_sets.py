@@ -90,7 +90,7 @@ class _Levels:
         context, item = self.context, self.node.inputs[0]
         (agent,) = context.agents(item)
         bottom, top = (context.face(item, {agent: end}) for end in (S.Zero, S.One))
-        if item != agent and not context.cell.assumptions.sign(item.diff(agent)).name in ("POSITIVE", "NONNEGATIVE"):
+        if item != agent and context.cell.assumptions.sign(item.diff(agent)).name not in ("POSITIVE", "NONNEGATIVE"):
             return self.integrated(self.event_profile)
         value, slopes = capacities.diagonal(self.node, context.cell.settled)
         full = Add(*(scale * rational(p(1)) for scale, p in value.terms.items()))
@@ -170,7 +170,9 @@ class _Levels:
         parts, capacity = self._parts_and_capacity(node, context)
         blocks = [self._event(part, context, of_step) for part in parts]
         extension = cache(lambda chances: capacities.extension(capacity, chances))
-        return Profile.composed(blocks, extension(tuple(b.up for b in blocks)), extension(tuple(b.down for b in blocks)))
+        return Profile.composed(
+            blocks, extension(tuple(b.up for b in blocks)), extension(tuple(b.down for b in blocks))
+        )
 
     def _parts_and_capacity(self, node: Expr, context: Context) -> tuple[list[Expr], capacities.Diagram]:
         """Independent parts of a node, and the node as a set function of those."""

@@ -32,7 +32,9 @@ def profile(f: Expr, context: Context) -> Profile:
     for term, each, *rests in zip(terms, moments, up_rests, down_rests, strict=True):
         for agent in context.agents(term):
             changes = zip(*(moment.effects.get(agent, Effect(ZERO, ZERO)) for moment in each), strict=True)
-            effects[agent] = Effect(*(last(_series(ZERO, list(c)), rest) for c, rest in zip(changes, rests, strict=True)))
+            effects[agent] = Effect(
+                *(last(_series(ZERO, list(c)), rest) for c, rest in zip(changes, rests, strict=True))
+            )
     return Profile(up, down, effects)
 
 
@@ -53,7 +55,7 @@ def _terms_and_power(f: Expr, context: Context) -> tuple[list[Expr], int]:
 
 
 def _series(first: Curve, moments: list[Curve]) -> Series:
-    return (first, *((moment * Curve.of(S.One / factorial(k))).spread() for k, moment in enumerate(moments, 1)))
+    return (first, *(moment.scaled(S.One / factorial(k)).spread() for k, moment in enumerate(moments, 1)))
 
 
 def _times(left: Series, right: Series) -> Series:
@@ -65,4 +67,4 @@ def _times(left: Series, right: Series) -> Series:
 
 def _last(left: Series, right: Series) -> Curve:
     """The highest moment of the product."""
-    return Curve.sum(map(Curve.__mul__, left, reversed(right))) * Curve.of(S(factorial(len(left) - 1)))
+    return Curve.sum(map(Curve.__mul__, left, reversed(right))).scaled(S(factorial(len(left) - 1)))

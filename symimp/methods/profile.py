@@ -8,7 +8,7 @@ and its `rise` how much that lifts the second. With g = fall + rise, φ is the i
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from operator import mul
 from typing import NamedTuple
@@ -78,7 +78,7 @@ class Profile:
         return Profile(change(self.up), change(self.down), effects)
 
     def scaled(self, factor: Expr) -> "Profile":
-        times = Curve.of(factor).__mul__
+        times = partial(Curve.scaled, factor=factor)
         return self if factor == 1 else self.mapped(times if len(self.effects) == 1 else cache(times))
 
 

@@ -54,7 +54,9 @@ def profile(f: Expr, context: Context) -> Profile:
     text = "The function is {0} at {1}. Its mean over some of the agents is a finite difference of antiderivatives."
     total = Add(*(weight * agent for agent, weight in weights.items()))
     context.note(Step("one weighted sum", text, (ridge.function.xreplace({ridge.z: Z}), sp.Eq(Z, total))))
-    return Profile(up, down, {a: Effect(fall, Curve() - drop) for a, fall, drop in zip(weights, falls, drops, strict=True)})
+    return Profile(
+        up, down, {a: Effect(fall, Curve() - drop) for a, fall, drop in zip(weights, falls, drops, strict=True)}
+    )
 
 
 def mean(f: Expr, context: Context) -> Expr:
@@ -119,7 +121,9 @@ def _mean_operator(agent: Symbol, weight: Expr, context: Context) -> list[Move]:
     for low, high, density in law.stretches(agent):
         for order in range(1, len(coefficients(density, agent)) + 1):
             for end, side in ((high, 1), (low, -1)):
-                moves.append(Move(factored(-side * density.xreplace({agent: end}) / (-weight) ** order), order, weight * end))
+                moves.append(
+                    Move(factored(-side * density.xreplace({agent: end}) / (-weight) ** order), order, weight * end)
+                )
             density = density.diff(agent)
     return [move for move in moves if move.scale != 0]
 

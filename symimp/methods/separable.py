@@ -48,7 +48,9 @@ def _of_term(f: Expr, context: Context) -> Profile:
 
 def _of_one_agent(h: Expr, agent: Symbol, context: Context) -> Profile:
     top, bottom = (context.face(h, {agent: end}) for end in (S.One, S.Zero))
-    top, bottom, middle = (Curve.of(value) for value in (context.cell.smooth(top), context.cell.smooth(bottom), Mean(h)))
+    top, bottom, middle = (
+        Curve.of(value) for value in (context.cell.smooth(top), context.cell.smooth(bottom), Mean(h))
+    )
     spoken = middle * Curve.of(S.One, SPEECH)
     silent = Curve.of(S.One, SILENCE)
     return Profile(spoken + top * silent, spoken + bottom * silent, {agent: Effect(top - middle, middle - bottom)})

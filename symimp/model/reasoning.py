@@ -87,6 +87,7 @@ class Reasoner:
         if len(found) != 1 or found[0][1] != 1:
             yield sign_of_product([sign_of_number(constant), *(self.sign(f, depth + 1) ** k for f, k in found)])
             return
+        yield self._by_roots(expr)
         if size(expr) > MAX_SEARCHED_SIZE:
             return
         yield self._by_comparison(expr, depth)
@@ -118,10 +119,23 @@ class Reasoner:
         if not facts:
             return Sign.ANY
         query = Fact(expr, Sign.ANY).constraint()
-        if len(facts) < MAX_COUPLED and not any(term in query.coefficients for f in facts for term, _ in linear_form(f.expr)[0]):
+        if len(facts) < MAX_COUPLED and not any(
+            term in query.coefficients for f in facts for term, _ in linear_form(f.expr)[0]
+        ):
             return Sign.ANY
         known = self._bounded([query, *(fact.constraint() for fact in facts)])
         return Sign(sum(sign.value for sign in Sign.ANY if is_feasible([*known, query._replace(sign=sign)])))
+
+    def _by_roots(self, expr: Expr) -> Sign:
+        """A polynomial in one symbol keeps its sign on a range that holds none of its roots."""
+        symbols = expr.free_symbols
+        if len(symbols) != 1 or not all(n.is_Rational for n in expr.atoms() - symbols) or not expr.is_polynomial():
+            return Sign.ANY
+        polynomial = sp.Poly(expr, *symbols)
+        ends = [None if isinstance(end, float) else S(end) for end in self._tight_range(*symbols)[:2]]
+        if polynomial.domain not in (sp.ZZ, sp.QQ) or polynomial.count_roots(*ends):
+            return Sign.ANY
+        return sign_of_number(polynomial.eval(next((end for end in ends if end is not None), 0)))
 
     def _by_comparison(self, expr: Expr, depth: int) -> Sign:
         """The sign of a difference of two positive terms, from that of their logarithms or their squares."""
@@ -170,7 +184,9 @@ class Reasoner:
         if isinstance(end, float):
             return Sign.ANY
         value = expr.xreplace({symbol: Rational(end.numerator, end.denominator)})
-        value = value.replace(lambda e: e.is_Pow and e.base == 0 and self.sign(e.exp) == Sign.POSITIVE, lambda _: S.Zero)
+        value = value.replace(
+            lambda e: e.is_Pow and e.base == 0 and self.sign(e.exp) == Sign.POSITIVE, lambda _: S.Zero
+        )
         return Sign.ANY if value.has(S.NaN, S.ComplexInfinity, sp.I, sp.oo) else self.sign(value, depth + 1)
 
     def _tight_range(self, symbol: Symbol) -> Range:
@@ -195,7 +211,9 @@ class Reasoner:
     def _with_products(self, facts: list[Fact], expr: Expr) -> list[Fact]:
         """Products of pairs of facts, in which a quadratic may turn out to be linear (Handelman's certificate)."""
         symbols = sorted(expr.free_symbols.union(*(fact.expr.free_symbols for fact in facts)), key=natural_key)
-        sides = [Fact(s - Rational(end.numerator, end.denominator), sign) for s in symbols for end, sign in self._sides(s)]
+        sides = [
+            Fact(s - Rational(end.numerator, end.denominator), sign) for s in symbols for end, sign in self._sides(s)
+        ]
         known = facts + sides
         if not facts or len(known) > MAX_PAIRED_FACTS:
             return []

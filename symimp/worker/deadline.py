@@ -68,7 +68,9 @@ class _Watchdog(threading.Thread):
         while not self._dismissed.wait(delay):
             with self._turn:
                 if not self._dismissed.is_set() and not self._is_importing():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._watched), ctypes.py_object(OutOfTime))
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        ctypes.c_ulong(self._watched), ctypes.py_object(OutOfTime)
+                    )
                     delay = REPEAT_SECONDS
                 else:
                     delay = REPEAT_SECONDS / 10

@@ -92,7 +92,13 @@ def test_samples_satisfy_the_relations(relations):
 
 @pytest.mark.parametrize(
     ("f", "value"),
-    [(2 * x * y / (x + y), 0), (1 / (w / x + (1 - w) / y), 0), (x ** (1 - w), 0), (sp.sin(x) / x + y, 1), (log(x), -sp.oo)],
+    [
+        (2 * x * y / (x + y), 0),
+        (1 / (w / x + (1 - w) / y), 0),
+        (x ** (1 - w), 0),
+        (sp.sin(x) / x + y, 1),
+        (log(x), -sp.oo),
+    ],
 )
 def test_a_face_takes_limits(f, value):
     assert face(f, {x: sp.S(0), y: sp.S(0)}, KNOWN) == value
@@ -103,7 +109,10 @@ def test_rational_forms_keep_the_value():
     point = KNOWN.sample([a, b, c, w, w1, w2, x, y])[0]
     for expr in (random_expression(rng, 4) for _ in range(100)):
         value = expr.xreplace(point).evalf(20)
-        assert all(abs(form(expr).xreplace(point).evalf(20) - value) <= 1e-12 * (1 + abs(value)) for form in (factored, expanded))
+        assert all(
+            abs(form(expr).xreplace(point).evalf(20) - value) <= 1e-12 * (1 + abs(value))
+            for form in (factored, expanded)
+        )
     assert is_zero((1 + sqrt(2)) * (1 - sqrt(2)) + 1)
     assert is_zero(w ** (a + 1) - w * w**a)
     assert not is_zero(sqrt(c**2) - c)
