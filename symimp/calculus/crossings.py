@@ -73,7 +73,7 @@ def _compared(kernel: Expr, level: Expr, x: Symbol, sign: SignOf) -> int:
     if kernel == x:
         return sign(x - level)
     if kernel.is_Pow:
-        return _power_compared(*kernel.args, level, x, sign)
+        return _power_compared(kernel.base, kernel.exp, level, x, sign)
     inverse, lowest, highest = INVERSES[kernel.func]
     if lowest is not None and sign(level - lowest) <= 0:
         return 1

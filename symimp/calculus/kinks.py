@@ -50,7 +50,11 @@ def resolved(expr: Expr, sign: SignOf, note_jump: Callable[[Expr], None], variab
             return reduce(lambda best, new: new if sign(new - best) == wanted else best, map(branch, node.args))
         if isinstance(node, OrderFunction):
             inputs = [branch(item) for item in node.inputs]
-            order = sorted(range(len(inputs)), key=cmp_to_key(lambda i, j: sign(inputs[j] - inputs[i])))
+
+            def largest_first(i: int, j: int) -> int:
+                return sign(inputs[j] - inputs[i])
+
+            order = sorted(range(len(inputs)), key=cmp_to_key(largest_first))
             return branch(node.on_order(order))
         if isinstance(node, sp.Abs):
             return sign(node.args[0]) * branch(node.args[0])

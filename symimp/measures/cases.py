@@ -167,7 +167,7 @@ def _doubtful(model: Model, region: Case) -> Iterator[Expr]:
     powers = (power for power in model.unit.atoms(sp.Pow) if not power.base.free_symbols <= parameters)
     suspects = {*region.solution.jumps, *(power.exp for power in powers)}
     suspects |= _singular_parts(*region.solution.phi, *region.solution.psi_raw)
-    found = set()
+    found: set[Expr] = set()
     for suspect in suspects:
         if suspect.free_symbols and suspect.free_symbols <= parameters and closure.quick_sign(suspect) & Sign.ZERO:
             found.update(_vanishing_factors(suspect, closure))

@@ -21,7 +21,7 @@ OPENINGS = {
     "is the product of their means. So the function is taken apart into such factors.",
     "multilinear": "The inputs are independent, so the mean of a multilinear function is its value at their means.",
     "faces": "Each set of inputs in turn is fixed at its best and at its worst values, as in the definition.",
-    "homogeneous": "The mean of a homogeneous function follows, by Euler's identity, from its means with one input at 1.",
+    "homogeneous": "By Euler's identity, a homogeneous function's mean follows from its means with one input at 1.",
     "moments": "The moments of a sum of independent terms follow from those of the terms, by the multinomial theorem.",
     "cells": "Means are taken one input at a time, cutting its range wherever the function changes branch.",
 }

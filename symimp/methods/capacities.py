@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from math import comb, lcm
 from typing import Any, NamedTuple
 
@@ -116,7 +117,7 @@ def _diagonal_slopes(node: Expr, settle: Settle) -> list[Curve]:
             steps = list(node.weights)
         else:
             levels = [settle(level((1 << count) - 1)) for count in range(n + 1)]
-            steps = [after - before for before, after in zip(levels, levels[1:], strict=False)]
+            steps = [after - before for before, after in pairwise(levels)]
         return [_bernstein([step * comb(n - 1, k) if step != 0 else step for k, step in enumerate(steps)])] * n
     if games := _games(node):
         of_counts = cache(lambda *counts: Curve.of(S.One / len(counts), _from_sizes(list(map(sum, zip(*counts))))))  # noqa: B905

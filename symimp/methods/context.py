@@ -55,7 +55,7 @@ class Context:
     """Inside a cell, the variables of the cell count as parameters and not as agents."""
 
     def __init__(self, model: Model, deadline: Deadline, methods: Sequence[Method], *, hasty: bool = False) -> None:
-        """A hasty context works out only the means of one agent that need no cases, and writes the rest as integrals."""
+        """A hasty context works out only the smooth means of one agent, and writes the rest as integrals."""
         self.model, self.deadline, self.methods, self._hasty = model, deadline, methods, hasty
         self.cell = Cell(model.assumptions.interior.with_unit_symbols(model.symbols))
         self.record = Record()

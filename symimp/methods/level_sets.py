@@ -86,7 +86,7 @@ class _Levels:
         return len(kinds) == 1 and len({agent for (agent,) in agents}) == len(agents)
 
     def of_like_inputs(self) -> Profile:
-        """All inputs have one chance p(y) to exceed y, so only the integrals of the powers of p and 1 - p are needed."""
+        """All inputs have one chance p(y) to exceed y, so integrals of the powers of p and 1 - p are enough."""
         context, item = self.context, self.node.inputs[0]
         (agent,) = context.agents(item)
         bottom, top = (context.face(item, {agent: end}) for end in (S.Zero, S.One))

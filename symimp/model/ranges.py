@@ -95,7 +95,7 @@ def enclosure(expr: Expr, part: Callable[[Expr], Range]) -> Range:
         return _through(expr.func, part(expr.args[0]))
     if isinstance(expr, sp.Abs):
         inner = part(expr.args[0])
-        ends = [(abs(end), reached) for end, reached in inner._ends()]
+        ends = [(max(end, -end), reached) for end, reached in inner._ends()]
         return _hull([*ends, (Fraction(0), True)] if inner.sign & Sign.ZERO else ends)
     if isinstance(expr, (sp.sin, sp.cos)):
         return _wave(part(expr.args[0] / sp.pi), Fraction(0) if isinstance(expr, sp.sin) else Fraction(1, 2))

@@ -198,7 +198,8 @@ class Reasoner:
 
     def _relevant(self, expr: Expr) -> list[Fact]:
         """The facts of several terms that are linked to `expr` by a chain of shared symbols."""
-        reached, found = sorted(expr.free_symbols, key=natural_key), {}
+        reached = sorted(expr.free_symbols, key=natural_key)
+        found: dict[Fact, None] = {}
         seen = set(reached)
         for symbol in reached:
             for fact in self._coupled.get(symbol, ()):

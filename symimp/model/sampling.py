@@ -82,7 +82,8 @@ class _Walk:
 
     def _room(self, symbol: Hashable, reach: int) -> tuple[Fraction, Fraction]:
         value = self.point[symbol]
-        lows, highs = [], []
+        lows: list[Fraction] = []
+        highs: list[Fraction] = []
         for number in self.touching[symbol]:
             row, _, sign = self.walls[number]
             # A wall shared by many is approached slowly, or the first symbols would use up all of the room.

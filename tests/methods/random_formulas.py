@@ -34,12 +34,12 @@ def by_definition(f, n, laws=None, points=60):
     axes = [
         (laws or {}).get(j, lambda u: u)(middles).reshape([-1 if k == j else 1 for k in range(n)]) for j in range(n)
     ]
-    spans = {}
+    spans = {frozenset(range(n)): 0.0}
 
     def span(spoken):
         if spoken not in spans:
             top, bottom = (f(*(axes[j] if j in spoken else np.float64(end) for j in range(n))) for end in (1, 0))
-            spans[spoken] = np.mean(top - bottom) if len(spoken) < n else 0.0
+            spans[spoken] = np.mean(top - bottom)
         return spans[spoken]
 
     phi = [0.0] * n

@@ -31,19 +31,47 @@ CLOSED = [
     ("x1**2/(x1**2 + a*(1 - x1))*x2", "separable", lambda x, y: x**2 / (x**2 + a * (1 - x)) * y),
     ("exp(a*x1 + b*x2)*x3", "separable", lambda x, y, z: exp(a * x + b * y) * z),
     ("x1**e*x2 where e = 3", "separable", lambda x, y: x**3 * y),
-    ("multilinear({1: c, 2: w, (1, 2): 1}, [x1**2, x2*x3])", "multilinear", lambda x, y, z: c * x**2 + w * y * z + (1 - c - w) * x**2 * y * z),
+    (
+        "multilinear({1: c, 2: w, (1, 2): 1}, [x1**2, x2*x3])",
+        "multilinear",
+        lambda x, y, z: c * x**2 + w * y * z + (1 - c - w) * x**2 * y * z,
+    ),
     ("multilinear([2; 1, 1, 1], [x1, x2, x3])", "multilinear", lambda x, y, z: x * y + x * z + y * z - 2 * x * y * z),
     ("((x1**2 + x2 + x3**3)/3)**30", "moments", lambda x, y, z: ((x**2 + y + z**3) / 3) ** 30),
     ("min(x1**2, x2)*x3", "level sets", lambda x, y, z: least(x**2, y) * z),
     ("median(x1**a, x2**b, x3)", "level sets", lambda x, y, z: ranked(x**a, y**b, z)[1]),
     ("sqrt(kth(2, [x1, x2, x3, x4]))", "level sets", lambda *x: sqrt(ranked(*x)[1])),
-    ("min(max(x1, x2), max(x2, x3), max(x3, x4))", "level sets", lambda x, y, z, v: least(least(most(x, y), most(y, z)), most(z, v))),
-    ("wmedian([2, 1, 1], [x1, x2**2, x3])", "level sets", lambda x, y, z: (least(x, most(y**2, z)) + most(x, least(y**2, z))) / 2),
-    ("owa([w, 0, 1 - w], [x1, x2**2, sqrt(x3)])", "level sets", lambda x, y, z: np.tensordot([1 - w, 0, w], ranked(x, y**2, sqrt(z)), 1)),
-    ("choquet({1: c, 2: w, (1, 2): 1}, [x1**2, x2*x3])", "level sets", lambda x, y, z: c * x**2 + w * y * z + (1 - c - w) * least(x**2, y * z)),
-    ("sugeno({1: c, 2: w, (1, 2): 1}, [x1, x2**2])", "level sets", lambda x, y: most(most(least(x, c), least(y**2, w)), least(x, y**2))),
+    (
+        "min(max(x1, x2), max(x2, x3), max(x3, x4))",
+        "level sets",
+        lambda x, y, z, v: least(least(most(x, y), most(y, z)), most(z, v)),
+    ),
+    (
+        "wmedian([2, 1, 1], [x1, x2**2, x3])",
+        "level sets",
+        lambda x, y, z: (least(x, most(y**2, z)) + most(x, least(y**2, z))) / 2,
+    ),
+    (
+        "owa([w, 0, 1 - w], [x1, x2**2, sqrt(x3)])",
+        "level sets",
+        lambda x, y, z: np.tensordot([1 - w, 0, w], ranked(x, y**2, sqrt(z)), 1),
+    ),
+    (
+        "choquet({1: c, 2: w, (1, 2): 1}, [x1**2, x2*x3])",
+        "level sets",
+        lambda x, y, z: c * x**2 + w * y * z + (1 - c - w) * least(x**2, y * z),
+    ),
+    (
+        "sugeno({1: c, 2: w, (1, 2): 1}, [x1, x2**2])",
+        "level sets",
+        lambda x, y: most(most(least(x, c), least(y**2, w)), least(x, y**2)),
+    ),
     ("max(a*x1, b*x2)", "level sets", lambda x, y: most(a * x, b * y)),
-    ("1 - min(1 - x1, (1 - x2)**2, 1 - x3)", "level sets", lambda x, y, z: 1 - least(least(1 - x, (1 - y) ** 2), 1 - z)),
+    (
+        "1 - min(1 - x1, (1 - x2)**2, 1 - x3)",
+        "level sets",
+        lambda x, y, z: 1 - least(least(1 - x, (1 - y) ** 2), 1 - z),
+    ),
     ("min(x1, w*x2 + (1 - w)*x3)", "level sets", lambda x, y, z: least(x, w * y + (1 - w) * z)),
     ("(x1 + 2*x2 + w*x3)**p", "ridge", lambda x, y, z: (x + 2 * y + w * z) ** p),
     ("min(1, a*x1 + b*x2)", "ridge", lambda x, y: least(1, a * x + b * y)),
@@ -56,10 +84,14 @@ CLOSED = [
     ("x3*x1*x2/(a + (1 - a)*(x1 + x2 - x1*x2))", "cells", lambda x, y, z: z * x * y / (a + (1 - a) * (x + y - x * y))),
     ("x3*min(1, sqrt(x1**2 + x2**2))", "cells", lambda x, y, z: z * least(1, sqrt(x**2 + y**2))),
     ("log(1 + x1*x2*x3**2)", "cells", lambda x, y, z: log(1 + x * y * z**2)),
-    ("x3*piecewise((1, x1 + x2 > 3/2), (1/2, x1 > 1/2), (0, True))", "cells", lambda x, y, z: z * (np.where(x > 0.5, 0.5, 0) + np.heaviside(np.round(x + y - 1.5, 9), 0.5) * (x > 0.5) / 2)),
+    (
+        "x3*piecewise((1, x1 + x2 > 3/2), (1/2, x1 > 1/2), (0, True))",
+        "cells",
+        lambda x, y, z: z * (np.where(x > 0.5, 0.5, 0) + np.heaviside(np.round(x + y - 1.5, 9), 0.5) * (x > 0.5) / 2),
+    ),
     ("powermean(p, [w, 1 - w], [x1, x2]) where p > 0", "faces", lambda x, y: (w * x**p + (1 - w) * y**p) ** (1 / p)),
     ("powermean(-1, [1, 2, 3], [x1, x2, x3])", "faces", lambda *x: harmonic([1, 2, 3], *x)),
-]  # fmt: skip
+]
 
 
 def values(measure, at=AT):

@@ -57,7 +57,7 @@ def test_the_two_points_of_a_refusal_show_the_decrease():
 
 
 def test_a_witness_is_in_the_agents_own_units():
-    assert "f(p=500) = 1 but f(p=100) = 1/5" in refusal("f(p) = p/500 where p in 500..100")
+    assert "f(p=500) = 1 but f(p=100) = 0.2" in refusal("f(p) = p/500 where p in 500..100")
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,7 @@ def test_the_command(capsys):
     wanted = {"format": 1, "simple": True, "nulls": ["x4"], "dictator": None, "symmetric": [["x1", "x2", "x3"]]}
     assert {key: data[key] for key in wanted} == wanted
     assert run(["check", "w*x1 + (1 - w)*x2"]) == 0
-    assert "simple exactly for 0 ≤ w ≤ 1" in capsys.readouterr().out
+    assert "simple exactly for 0 ≤ w ≤ 1" in " ".join(capsys.readouterr().out.split())
     assert run(["check", "w*x1 + (1 - w)*x2", "--set", "w=2"]) == 1
     assert run(["check", "2*x1", "--normalize"]) == 0
     assert run(["check", "x1 +"]) == run(["check", "x1", "--timeout", "0"]) == 2
