@@ -12,9 +12,9 @@ from symimp.errors import DomainError, UnableError
 from symimp.functions.order import Kth
 from symimp.limits import DEFAULT_TIMEOUT
 from symimp.measures.derivation import Derivation, Entry
-from symimp.methods.general import Solution, solution
-from symimp.methods.general_agent import GeneralAgent, OutsideRules
-from symimp.methods.general_terms import MOST_SUMS
+from symimp.methods.general.agent import GeneralAgent, OutsideRules
+from symimp.methods.general.shapes import MOST_SUMS
+from symimp.methods.general.solving import Solution, solution
 from symimp.model.assumptions import Assumptions
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model

@@ -7,8 +7,8 @@ from typing import ClassVar
 from sympy import Expr, Integral, Symbol
 
 from symimp.limits import DEFAULT_TIMEOUT
-from symimp.methods.general import measure_of, solution
-from symimp.methods.general_agent import GeneralAgent
+from symimp.methods.general.agent import GeneralAgent
+from symimp.methods.general.solving import measure_of, solution
 from symimp.methods.steps import Step
 from symimp.model.general import GeneralModel
 from symimp.progress import track

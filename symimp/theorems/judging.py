@@ -14,7 +14,7 @@ from symimp.functions.order import Kth
 from symimp.measures.derivation import Derivation, Entry
 from symimp.measures.general import at_size, small_models
 from symimp.measures.pipeline import derivation
-from symimp.methods.general_agent import GeneralAgent
+from symimp.methods.general.agent import GeneralAgent
 from symimp.methods.steps import Step
 from symimp.model.assumptions import Assumptions
 from symimp.model.general import GeneralModel

@@ -4,7 +4,7 @@ import sympy as sp
 from sympy import Expr, Integral, Product, Symbol, factorial
 
 from symimp.algebra.rational import factored, is_zero
-from symimp.methods.general_agent import GeneralAgent
+from symimp.methods.general.agent import GeneralAgent
 from symimp.methods.steps import Step
 
 MEMBERS = Symbol("|T|")

@@ -8,10 +8,10 @@ from symimp.algebra.rational import factored, is_zero
 from symimp.calculus.outcomes import Decline, Undecided
 from symimp.methods.context import Context
 from symimp.methods.curve import Curve
-from symimp.methods.general_agent import GeneralAgent
-from symimp.methods.general_orders import OrderRule
-from symimp.methods.general_separable import Measures, Moments, ProductRule, blocks
-from symimp.methods.general_terms import CONSTANT, Ordered, Separable, combination
+from symimp.methods.general.agent import GeneralAgent
+from symimp.methods.general.orders import OrderRule
+from symimp.methods.general.separable import Measures, Moments, ProductRule, blocks
+from symimp.methods.general.shapes import CONSTANT, Ordered, Separable, combination
 from symimp.methods.profile import Mean
 from symimp.methods.ranking import RANKING
 from symimp.methods.steps import Step

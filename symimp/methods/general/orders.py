@@ -12,9 +12,9 @@ from sympy import Add, Expr, Integral, S, Symbol
 
 from symimp.algebra.rational import expanded, factored
 from symimp.functions.order import OWA, Kth, Maximum, Median, Minimum
-from symimp.methods.general_agent import GeneralAgent
-from symimp.methods.general_separable import Measures, Moments, ProductRule
-from symimp.methods.general_terms import Ordered
+from symimp.methods.general.agent import GeneralAgent
+from symimp.methods.general.separable import Measures, Moments, ProductRule
+from symimp.methods.general.shapes import Ordered
 from symimp.model.faces import face
 from symimp.model.laws import Bernoulli
 from symimp.model.signs import Sign

@@ -15,7 +15,7 @@ from sympy.utilities.iterables import multiset_partitions
 
 from symimp.algebra.rational import factored
 from symimp.forms.size import size
-from symimp.methods.general_agent import GeneralAgent
+from symimp.methods.general.agent import GeneralAgent
 from symimp.model.signs import Sign
 
 Block = tuple[int, ...]

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Add, Expr, Mul, S, Symbol
 
 from symimp.algebra.rational import expanded
-from symimp.methods.general_agent import GeneralAgent
+from symimp.methods.general.agent import GeneralAgent
 from symimp.model.signs import Sign
 
 MOST_SUMS = 4

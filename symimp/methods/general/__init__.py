@@ -1,0 +1,1 @@
+"""The rules for a model with any number of agents."""
