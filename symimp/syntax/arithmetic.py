@@ -12,6 +12,7 @@ from symimp.limits import MAX_DIGITS
 
 # SymPy looks for factors under a root, which takes seconds on longer numbers.
 MAX_DIGITS_UNDER_ROOT = 300
+DIVIDES_BY_ZERO = "This divides by zero."
 _SMALL_EXPONENT = 1000
 _LARGEST = 10**MAX_DIGITS
 _TOO_LARGE = f"This number is too large: the limit is {MAX_DIGITS:,} digits."
@@ -68,7 +69,7 @@ def power(base: Expr, exponent: Expr) -> Expr:
     if base is S.Exp1:
         return exponential(sp.exp, exponent)
     if base is S.Zero and exponent.is_negative:
-        raise DomainError("This divides by zero.")
+        raise DomainError(DIVIDES_BY_ZERO)
     times = _reach(exponent)
     for factor in Mul.make_args(base):
         inner, inner_exponent = factor.as_base_exp()

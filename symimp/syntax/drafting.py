@@ -9,6 +9,7 @@ from sympy import Expr, IndexedBase, Symbol
 
 from symimp.algebra.names import natural_key
 from symimp.errors import DomainError
+from symimp.model.assumptions import Assumptions
 from symimp.parsing.node import Node
 from symimp.parsing.parser import ParsedModel
 from symimp.parsing.tape import TOO_DEEP
@@ -44,7 +45,7 @@ def drafted(parsed: ParsedModel, beside: Beside) -> Draft:
     evaluator = Evaluator(vocabulary)
     evaluator.notes += parsed.notes
     _take_euler(parsed, evaluator)
-    function = evaluator.value(formula)
+    function, vanishing = evaluator.function(formula)
     if formula.text:
         check_names(evaluator, formula)
     draft = Draft(function, _agents(evaluator, function, formula), name=parsed.name, notes=evaluator.notes)
@@ -52,6 +53,10 @@ def drafted(parsed: ParsedModel, beside: Beside) -> Draft:
     reader.read(clauses)
     _read_assumed(reader, assumed)
     require_used(evaluator, draft, given)
+    if vanishing.stand_ins:
+        equations = Assumptions(draft.relations).eliminated if isinstance(draft.agents, tuple) else {}
+        draft.function, note = vanishing.limit(function, equations)
+        draft.notes.append(note)
     return draft
 
 

@@ -1,6 +1,6 @@
 """Parse tree to SymPy expression."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, count
 
@@ -16,6 +16,7 @@ from symimp.parsing.punctuation import decimal_comma
 from symimp.syntax import arithmetic, calls
 from symimp.syntax.applications import applied
 from symimp.syntax.conditions import CONNECTIVES, condition_of
+from symimp.syntax.continuation import Vanishing
 from symimp.syntax.vocabulary import Definition, Vocabulary
 
 # How much longer than its text a model may get when its sums and definitions are written out.
@@ -37,6 +38,24 @@ class Evaluator:
         self._values: dict[str, tuple[Expr, int]] = {}
         self._expansion = 0
         self._repeats = 1
+        self._numbers_read: list[str] = []  # the names that are defined as plain numbers, each time one is read
+        self._sources: dict[str, tuple[str, ...]] = {}  # those that each definition rests on
+        self._vanishing: Vanishing | None = None
+
+    def function(self, node: Node) -> tuple[Expr, Vanishing]:
+        """The value of a formula. Defined numbers that make a divisor 0 stay in it as stand-ins, for a limit."""
+        vanishing = Vanishing()
+        try:
+            return self.value(node), vanishing
+        except TextError as error:
+            if error.reason != arithmetic.DIVIDES_BY_ZERO:
+                raise
+        self._expansion, self._values, self._vanishing = 0, {}, vanishing
+        self.value(node)  # only to find those numbers
+        stand_ins = {name: (stand_in, 1) for name, (stand_in, _) in vanishing.stand_ins.items()}
+        self._expansion, self._values, self._vanishing = 0, stand_ins, None
+        found, self._values = self.value(node), {}
+        return found, vanishing
 
     def value(self, node: Node) -> Expr:
         node = node.unwrapped()
@@ -148,10 +167,14 @@ class Evaluator:
             if value is S.NaN:
                 raise place.error(f"{name} is defined in terms of itself.")
             self.charge(place, size - 1)
+            self._numbers_read += self._sources.get(name, ())
             return value
         self._values[name] = S.NaN, 0
-        before = self._expansion
+        before, start = self._expansion, len(self._numbers_read)
         value = self.expanded(definition, scope, place)
+        if len(self._numbers_read) == start and value.is_number and name not in self.vocabulary.sizes:
+            self._numbers_read.append(name)
+        self._sources[name] = tuple(dict.fromkeys(self._numbers_read[start:]))
         self._values[name] = value, 1 if value.is_Atom else self._expansion - before
         return value
 
@@ -250,18 +273,25 @@ class Evaluator:
         return arithmetic.product(list(map(self.value, node.children)))
 
     def _reciprocal(self, node: Node) -> Expr:
-        (divisor,) = node.children
+        (divisor,), start = node.children, len(self._numbers_read)
         value = applied(self, divisor, is_divisor=True) if divisor.type == "apply" else self.value(divisor)
-        return arithmetic.power(value, S.NegativeOne)
+        return self._raised(value, S.NegativeOne, node, self._numbers_read[start:] if value == 0 else ())
+
+    def _raised(self, base: Expr, exponent: Expr, place: Node, numbers: Sequence[str]) -> Expr:
+        if self._vanishing is None or not numbers or not exponent.is_negative:
+            return arithmetic.power(base, exponent)
+        self._vanishing.hold({name: self._values[name][0] for name in numbers}, place)
+        return sp.Dummy()
 
     def _apply(self, node: Node) -> Expr:
         return applied(self, node)
 
     def _power(self, node: Node) -> Expr:
-        base, exponent = map(self.value, node.children)
+        start, base = len(self._numbers_read), self.value(node.children[0])
+        numbers, exponent = self._numbers_read[start:] if base == 0 else (), self.value(node.children[1])
         if base.is_Symbol and base.name in ("e", "E") and not self.is_agent(base) and self.agents_in(exponent):
             self.notes.append(f"{base} is a parameter here. For the exponential function, write exp(…).")
-        return arithmetic.power(base, exponent)
+        return self._raised(base, exponent, node, numbers)
 
     def _call(self, node: Node) -> Expr:
         return self._relation(node) if node.value in CONNECTIVES else calls.value_of(self, node)

@@ -201,6 +201,7 @@ class _Inference:
             return
         if sign is Sign.ZERO:
             raise DomainError(f"f divides by {denominator}, which the assumptions make 0.")
+        denominator = _with_the_same_sign(denominator)
         relation = positive(-denominator if sign in Sign.NONPOSITIVE else denominator)
         self._add([sp.Ne(*relation.args, evaluate=False) if sign is Sign.ANY else relation])
 
@@ -230,6 +231,16 @@ class _Inference:
         unproved = [c for c in self._unproved(conditions) if not self._is_stated_both_ways(c.gts - c.lts)]
         if unproved:
             self._add(unproved)
+
+
+def _with_the_same_sign(expr: Expr) -> Expr:
+    """k for exp(k) - 1, and s - 1 for log(s)."""
+    if isinstance(expr, sp.log):
+        return expr.args[0] - 1
+    for side in (1, -1):
+        if isinstance(growth := side * expr + 1, sp.exp):
+            return side * growth.args[0]
+    return expr
 
 
 def _order(expr: Expr) -> tuple[str | int, ...]:
