@@ -1,5 +1,6 @@
 """The `symimp` program: finds the command, and turns every failure into a message and an exit status."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -24,6 +25,7 @@ COMMANDS = {
 EXIT_REFUSED = 2
 EXIT_UNABLE = 3
 EXIT_INTERRUPTED = 130
+OBJECTS_PER_COLLECTION = 200_000
 
 
 class LazyGroup(click.Group):
@@ -84,4 +86,8 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     sys.set_int_max_str_digits(0)  # exact results print in full; the parsers limit the digits of input
     prepare_streams()
-    sys.exit(run(sys.argv[1:]))
+    # Importing SymPy makes many lasting objects: collecting among them, at the start and at exit, is time lost.
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

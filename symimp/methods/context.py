@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from math import inf
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -49,6 +50,8 @@ class Record:
     entries: list[str | Step] = field(default_factory=list)
     means: dict[Expr, Expr] = field(default_factory=dict)
     has_integrals: bool = False
+    # The numbers of agents for which an integral over all of them is in the result in any case.
+    unreduced: set[int] = field(default_factory=set)
 
 
 class Context:
@@ -157,7 +160,7 @@ class Context:
     def shortening(self) -> "Context":
         """A context for a result that has integrals in any case: there, a long closed form of a part helps no one."""
         other = copy(self)
-        other.prefers_short, other.record = True, Record(has_integrals=True)
+        other.prefers_short, other.record = True, Record(has_integrals=True, unreduced=self.record.unreduced)
         other._answers = {key: found for key, found in self._answers.items() if key[0] != "profile"}
         return other
 
@@ -226,12 +229,13 @@ class Context:
         for agent in agents:
             if atoms := self.law(agent).atoms():
                 return Add(*(mass * self._mean_or_integral(self.face(f, {agent: point})) for point, mass in atoms))
-        if len(agents) > 1 and not self._hasty:
+        if len(agents) > 1 and not self._hasty and len(agents) < min(self.record.unreduced, default=inf):
             lenient = self.inside(self.cell)
             lenient._rival = f
             with suppress(Decline, Undecided):
                 if _is_readable(found := lenient.mean(f), f):
                     return found
+            self.record.unreduced.add(len(agents))
         return mean_as_integral(f, agents, self.law)
 
     def _reduced(self, expr: Expr) -> Expr:
