@@ -13,6 +13,7 @@ from symimp.render.notation import Notation, agents_of
 from symimp.render.pages import LatexPage, MarkdownPage, Page, TextPage
 from symimp.render.result_json import parameters_of
 from symimp.render.statement import Statement
+from symimp.render.typed import with_text
 from symimp.syntax.beside import ByAgent, Relations, Settings
 from symimp.syntax.from_sympy import model_from_sympy
 from symimp.syntax.reader import read_model
@@ -68,7 +69,7 @@ def parse(
 def model_of(given: Any, agents: Any, **beside: Any) -> tuple[Model | GeneralModel, OwnSymbols]:
     """The model for text, a SymPy expression or a `Formula`, and the caller's own symbols."""
     if isinstance(given, str):
-        return read_model(given, agents, **beside), {}
+        return with_text(read_model(given, agents, **beside), given), {}
     if not isinstance(given, Formula):
         return model_from_sympy(given, agents, **beside)
     if extra := [name for name, value in {"agents": agents, **beside}.items() if is_given(value)]:

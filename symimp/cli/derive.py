@@ -120,6 +120,7 @@ def derive(
 def _model(
     text: str, weights: str | None, column: str | None, settings: Sequence[str], assume: Sequence[str], normalize: bool
 ) -> "Model | GeneralModel":
+    from symimp.render.typed import with_text
     from symimp.syntax.reader import read_model, weighted_median_model
 
     if weights is None:
@@ -127,7 +128,7 @@ def _model(
             raise DomainError("--column goes with --weights FILE.")
         if text.strip() == "wmedian":
             raise DomainError("wmedian needs weights: add --weights FILE, or write wmedian([2, 1, 1], [x1, x2, x3]).")
-        return read_model(text, settings=settings, assume=assume, normalize=normalize)
+        return with_text(read_model(text, settings=settings, assume=assume, normalize=normalize), text)
     if text.strip() != "wmedian":
         raise DomainError('--weights goes with the model "wmedian", as in: symimp derive wmedian --weights seats.csv')
     if settings or assume:

@@ -7,9 +7,9 @@ from sympy import Basic, Dummy, Eq, Expr, IndexedBase, Integer, Integral, Symbol
 from sympy.core.function import AppliedUndef, Function
 
 from symimp.algebra.names import natural_key
-from symimp.algebra.rational import is_zero
+from symimp.algebra.rational import factored, is_zero
 from symimp.forms.parts import Part
-from symimp.forms.renaming import distinct_parts, renamed
+from symimp.forms.renaming import distinct_parts, rebuilt, renamed, with_args
 from symimp.forms.settling import Settler
 from symimp.forms.subscripts import Namer, relabelled, stem_and_number
 from symimp.forms.symmetry import Spelling
@@ -49,11 +49,13 @@ def aliased(
         is_fresh = weight.name.isalpha() and not any(
             str(p).rstrip("0123456789") == weight.name != p.name for p in model.parameters
         )
-        if is_fresh and all(is_zero(a - b) for a, b in zip(mirrored, formulas[1], strict=True)):
+        if is_fresh and all(
+            is_zero(_with_factored_arguments(a - b)) for a, b in zip(mirrored, formulas[1], strict=True)
+        ):
             own, other = (IndexedBase(weight.name)[label] for label in labels)
             rest = Dummy()
             settled = Settler(Assumptions([Eq(weight + rest, 1)]))
-            paired = Tuple(*map(settled, renamed(formulas[0], {1 - weight: rest})))
+            paired = Tuple(*map(settled, renamed(formulas[0], {1 - weight: rest, weight - 1: -rest})))
             first = spelled(renamed(paired, {rest: other, weight: own}))
             second = spelled(relabelled(first, dict(zip(labels, labels[::-1], strict=True))))
             if not any(item.base != own.base for item in first.atoms(type(own))):
@@ -68,6 +70,15 @@ def aliased(
             [Part(name, symbol, "alias") for symbol, name in names.items()],
             [spelled(renamed(row, names)) for row in formulas],
         )
+
+
+def _with_factored_arguments(expr: Basic) -> Basic:
+    def replacement(node: Basic) -> Basic | None:
+        if not isinstance(node, Function) or not isinstance(node.args[-1], Expr):
+            return None
+        return with_args(node, [*node.args[:-1], factored(node.args[-1])])
+
+    return rebuilt(expr, replacement)
 
 
 def _own_parameters(model: Model) -> list[list[Symbol]]:

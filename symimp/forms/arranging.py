@@ -7,7 +7,7 @@ from sympy import Add, Expr, Mul, Rational, S
 
 from symimp.algebra.rational import Field, Polynomial, TooLarge
 from symimp.forms.size import Sizes
-from symimp.forms.special import merged_logs, merged_product
+from symimp.forms.special import in_exponentials, merged_logs, merged_product
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 
@@ -41,7 +41,8 @@ class Arranger:
             options.insert(0, share + self.product(top * down - up * bottom, bottom * down, depth))
         if depth and self._work < MOST_WORK and 1 < len(top) <= MOST_TERMS and not bottom.is_constant():
             options += self._mixtures(top, bottom, share, depth - 1)
-            options += self._sums_of_fractions(top, bottom, share, depth - 1)
+            options += self._by_functions(top, bottom, share, depth - 1)
+            options += self._by_linear_letters(top, bottom, share, depth - 1)
         return min(options, key=lambda option: self.sizes(option) - favour(option, share))
 
     def product(self, top: Polynomial, bottom: Polynomial, depth: int) -> Expr:
@@ -70,7 +71,7 @@ class Arranger:
             return 1
         if len(factor) > MOST_TERMS:
             raise TooLarge
-        expr = self._sum(factor, 0)
+        expr = in_exponentials(self._sum(factor, 0))
         is_simple = expr.is_number or (
             len(factor) <= 4 and all(t.as_coeff_Mul()[1].is_Atom for t in Add.make_args(expr))
         )
@@ -85,7 +86,8 @@ class Arranger:
                 plain = self._sum(polynomial, 0)
                 nested = min(self._nested_sums(polynomial, depth - 1), key=self.sizes, default=plain)
                 mixed = min(self._mixtures(polynomial, self._one, None, depth - 1), key=self.sizes, default=plain)
-                options = {plain: 1.0, nested: 1 / NESTING_GAIN, mixed: 1.0}
+                collected = next(self._by_functions(polynomial, self._one, None, depth - 1), plain)
+                options = {plain: 1.0, nested: 1 / NESTING_GAIN, mixed: 1.0, collected: 1.0}
                 self._sums[key] = min(options, key=lambda option: options[option] * self.sizes(option))
             else:
                 terms = self.field.terms(polynomial)
@@ -100,7 +102,7 @@ class Arranger:
         return merged_logs(Add(*terms), self.assumptions)
 
     def _nested_sums(self, polynomial: Polynomial, depth: int) -> Iterator[Expr]:
-        yield from self._sums_of_fractions(polynomial, self._one, None, depth)
+        yield from self._by_linear_letters(polynomial, self._one, None, depth)
         for shift in (1, -1):
             if sum(power for _, power in (polynomial + shift).factor()[1]) > 1:
                 yield self.product(polynomial + shift, self._one, depth) - shift
@@ -109,21 +111,23 @@ class Arranger:
 
     def _mixtures(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
         """λ·a + (1 − λ)·b, for each weight λ that enters linearly."""
-        for letter in (
-            self._linear_letters(top, bottom)[:MOST_LETTERS_TRIED] if len(top) <= MOST_COLLECTED_TERMS else ()
-        ):
+        letters = self._linear_letters(top, bottom) if len(top) <= MOST_COLLECTED_TERMS else []
+        for letter in _unpaired(top, letters)[:MOST_LETTERS_TRIED]:
             weight = self.field.kernels[letter]
             if self.assumptions.quick_sign(1 - weight) in Sign.NONNEGATIVE:
                 high, low = (self.best(top.subs({letter: end}), bottom, share, depth) for end in (1, 0))
                 yield weight * high + (1 - weight) * low
 
-    def _sums_of_fractions(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
-        """Collected by the functions, such as logarithms, or by the letters that enter linearly."""
-        free = [letter for letter in self._letters(top) if not bottom.degrees()[letter]]
-        functions = [letter for letter in free if not self.field.kernels[letter].is_Symbol]
-        for letters in (functions, self._linear_letters(top, bottom)):
-            if letters and (bottom != 1 or len(letters) < len(free)):
-                yield self._collected(top, bottom, letters, share, depth)
+    def _by_functions(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
+        """Collected by the functions, such as logarithms."""
+        letters = [k for k in self._letters(top) if not bottom.degrees()[k] and not self.field.kernels[k].is_Symbol]
+        if letters and (bottom != 1 or len(letters) < len(self._letters(top))):
+            yield self._collected(top, bottom, letters, share, depth)
+
+    def _by_linear_letters(self, top: Polynomial, bottom: Polynomial, share: Expr | None, depth: int) -> Iterator[Expr]:
+        letters = self._linear_letters(top, bottom)
+        if letters and (bottom != 1 or len(letters) < len(self._letters(top))):
+            yield self._collected(top, bottom, letters, share, depth)
 
     def _linear_letters(self, top: Polynomial, bottom: Polynomial) -> list[int]:
         above, below = top.degrees(), bottom.degrees()

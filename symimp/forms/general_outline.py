@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Basic, Expr, IndexedBase, Integral, Mul, Product, Sum, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
+from symimp.algebra.rational import factored
 from symimp.forms.outline import Outline, Row
 from symimp.forms.parts import OTHER_NAMES, PRODUCT_NAMES, Part
 from symimp.forms.renaming import rebuilt, renamed
@@ -16,6 +17,7 @@ from symimp.forms.subscripts import Namer
 from symimp.model.general import GeneralModel
 
 SMALLEST_NAMED_SUM = 12
+SMALLEST_NAMED_FACTOR = 9
 
 
 class GeneralOutliner:
@@ -29,7 +31,7 @@ class GeneralOutliner:
     def outline(self, by_agent: Sequence[Sequence[Expr]]) -> Outline:
         self._parts, self._namer = [], self._unused.copy()
         formulas = self.in_series(rebuilt(Tuple(*by_agent[0]), self._mean))
-        formulas = by_elementary_sums(formulas, self._k)
+        formulas = self._by_factor(by_elementary_sums(formulas, self._k))
         bound = [self._i, *(v for node in formulas.atoms(Integral, Sum) for v in node.variables)]
         nodes = (node for formula in set(formulas) for node in sp.preorder_traversal(formula))
         wholes = Counter(node for node in nodes if isinstance(node, SumOver | ProductOver) and not node.has(*bound))
@@ -39,6 +41,30 @@ class GeneralOutliner:
                 self._parts.append(Part(Symbol(self._namer.fresh(PRODUCT_NAMES if is_product else OTHER_NAMES)), node))
                 formulas = renamed(formulas, {node: self._parts[-1].name})
         return Outline(tuple(self._parts), (Row((0,), formulas.args, True),), self.letters)
+
+    def _by_factor(self, formulas: Tuple) -> Tuple:
+        """In terms of the factor μⱼ of a product over all agents, if that is long or has a name already."""
+        bound = [self._i, *(v for node in formulas.atoms(Integral, Sum) for v in node.variables)]
+        terms = {node.term for node in formulas.atoms(ProductOver) if not node.skipped and not node.has(*bound)}
+        if len(terms) != 1:
+            return formulas
+        (factor,) = terms
+        is_named = any(part.name == factor for part in self._parts)
+        if not is_named and (size(factor) < SMALLEST_NAMED_FACTOR or not factor.has(self._j)):
+            return formulas
+        name = factor if is_named else self._name_of_mean(factor)
+
+        def replacement(node: Basic) -> Basic | None:
+            if not (node.is_Add or node.is_Mul):
+                return None
+            own = [f for f in Mul.make_args(node) if not f.has(Series, Integral, Sum, Product)]
+            for letter in (self._i, self._j):
+                found = _in_terms_of(Mul(*own), *(renamed(e, {self._j: letter}) for e in (factor, name)))
+                if found is not None:
+                    return Mul(found, *(rebuilt(f, replacement) for f in Mul.make_args(node) if f not in own))
+            return None
+
+        return rebuilt(formulas, replacement)
 
     def in_series(self, expr: Basic) -> Basic:
         """Sums and products over all agents run over j, and leave out i where its factor was divided out."""
@@ -93,3 +119,12 @@ class GeneralOutliner:
             name = IndexedBase(stem)[self._j] if value.has(self._j) else Symbol(stem)
             self._parts.append(Part(name, value, "mean"))
         return name
+
+
+def _in_terms_of(expr: Expr, value: Expr, name: Expr) -> Expr | None:
+    """`expr` as c·μ, c/μ, c·(1 − μ) or 1 + c·(1 − μ), where μ names `value` and c has no subscript."""
+    for start, shape in ((0, name), (0, 1 / name), (0, 1 - name), (1, 1 - name)) if expr.has(sp.Indexed) else ():
+        ratio = factored((expr - start) / renamed(shape, {name: value}))
+        if not ratio.has(sp.Indexed):
+            return start + Mul(ratio, shape)
+    return None

@@ -1,14 +1,55 @@
-"""One spelling for integrals that differ only in their variables."""
+"""Fewer integrals: one for two that occur only as their difference, and one spelling for equal ones."""
 
-from itertools import permutations
+from collections.abc import Sequence
+from itertools import combinations, permutations
 
-from sympy import Basic, Integral, Symbol, Tuple, default_sort_key
+from sympy import Basic, Dummy, Expr, Integral, S, Symbol, Tuple, default_sort_key
+from sympy.core.function import AppliedUndef
 
-from symimp.forms.renaming import rebuilt, renamed
+from symimp.algebra.rational import is_zero
+from symimp.forms.renaming import distinct_parts, rebuilt, renamed
 from symimp.forms.subscripts import Namer
 
 MOST_LETTERED = 3
 MOST_PERMUTED = 4
+MOST_JOINED = 30
+
+
+def with_joined_integrals(rows: Sequence[Sequence[Expr]]) -> Sequence[Sequence[Expr]]:
+    """∫(f − g) for ∫f − ∫g, where adding the same number to both changes no formula."""
+    whole = Tuple(*(Tuple(*row) for row in rows))
+    integrals = sorted((node for node in distinct_parts(whole) if isinstance(node, Integral)), key=default_sort_key)
+    if not 1 < len(integrals) <= MOST_JOINED or any(node.function.has(Integral, AppliedUndef) for node in integrals):
+        return rows
+    blanks, shift = {node: Dummy() for node in integrals}, Dummy()
+    formulas = list(dict.fromkeys(formula for row in renamed(whole, blanks) for formula in row))
+    places = {node: [formula for formula in formulas if formula.has(blank)] for node, blank in blanks.items()}
+    joined: dict[Basic, Basic] = {}
+    for pair in combinations(integrals, 2):
+        if joined.keys() & pair or places[pair[0]] != places[pair[1]]:
+            continue
+        first, second = sorted(pair, key=_roughly, reverse=True)
+        if not _match(first, second):
+            continue
+        shifted = {blanks[node]: blanks[node] + shift for node in pair}
+        if all(is_zero(renamed(formula, shifted) - formula) for formula in places[first]):
+            other = renamed(second.function, dict(zip(second.variables, first.variables, strict=True)))
+            joined |= {first: Integral(first.function - other, *first.limits), second: S.Zero}
+    return [row.args for row in renamed(whole, joined)] if joined else rows
+
+
+def _match(first: Integral, second: Integral) -> bool:
+    """Whether the second can take the variables of the first."""
+    ends, others = (Tuple(*(limits[1:] for limits in node.limits)) for node in (first, second))
+    return ends == others and not ends.free_symbols and not second.free_symbols & set(first.variables)
+
+
+def _roughly(node: Integral) -> float:
+    """Only for the looks of a difference: the integrand at one point."""
+    try:
+        return complex(node.function.xreplace(dict.fromkeys(node.function.free_symbols, S(0.4)))).real
+    except (TypeError, ValueError, ArithmeticError):
+        return 0.0
 
 
 class Speller:

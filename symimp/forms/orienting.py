@@ -23,7 +23,8 @@ class Orienter:
         self._assumptions, self._symbols = assumptions, symbols
 
     def __call__(self, expr: Expr) -> Expr:
-        return Add(*(self._product(term) if term.is_Mul else term for term in Add.make_args(expr)))
+        terms = (self._product(term) if term.is_Mul else term for term in Add.make_args(expr))
+        return Add(*(Mul(*(self(f) if f.is_Add else f for f in t.args)) if t.is_Mul else t for t in terms))
 
     def _product(self, expr: Expr) -> Expr:
         ratio, rest = expr.as_coeff_Mul()
@@ -63,7 +64,9 @@ class Orienter:
 
 
 def _has_minus(expr: Expr) -> bool:
-    return bool(expr.is_Add) and any(term.as_coeff_Mul()[0] < 0 for term in expr.args)
+    """In a sum, or in a bracket of one of its terms."""
+    terms = map(Mul.make_args, expr.args if expr.is_Add else ())
+    return any(term[0].is_negative or any(map(_has_minus, term)) for term in terms)
 
 
 def _by_midpoint(node: Basic) -> Expr | None:

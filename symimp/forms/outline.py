@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from sympy import Add, Basic, Expr, IndexedBase, Integer, Integral, Mul, Symbol, Tuple
 
 from symimp.forms.aliases import aliased, with_named_means
-from symimp.forms.integrals import Speller
+from symimp.forms.harmony import harmonised
+from symimp.forms.integrals import Speller, with_joined_integrals
 from symimp.forms.parts import Abbreviator, Part, in_order_of_use
 from symimp.forms.renaming import rebuilt, renamed
 from symimp.forms.series import ElementaryOver, Folder, ProductOver, by_elementary_sums, written_out
@@ -59,7 +60,7 @@ class Outliner:
     def outline(self, by_agent: Sequence[Sequence[Expr]]) -> Outline:
         """`by_agent` has the formulas of each agent, one for each measure."""
         self._namer = self._unused.copy()
-        spelled = self._spelled(Tuple(*(Tuple(*row) for row in by_agent)))
+        spelled = self._spelled(Tuple(*(Tuple(*row) for row in with_joined_integrals(harmonised(by_agent)))))
         means, formulas = with_named_means(list(spelled), self._numbers, self.letters[0], self._namer)
         found = self._in_index(list(self._spelled(renamed(Tuple(*formulas), self._indexed))))
         if not found and self._numbers and SHORT_ROWS < self._sizes(Tuple(*set(formulas))) < LARGEST_SEARCHED:

@@ -10,13 +10,14 @@ from sympy import Add, Basic, Dummy, Expr, Mul, Piecewise, S, Symbol
 
 from symimp.algebra.elementary import Elementary
 from symimp.algebra.names import natural_key
-from symimp.algebra.rational import Field, TooLarge, factored
+from symimp.algebra.rational import Field, TooLarge, expanded, factored, is_zero
 from symimp.forms.arranging import Arranger, favour
+from symimp.forms.grouping import by_denominators
 from symimp.forms.orienting import Orienter
 from symimp.forms.renaming import renamed, symbols_by_role
 from symimp.forms.settling import BINDERS, Settler, possible_cases
 from symimp.forms.size import Sizes
-from symimp.forms.special import merged_product, split
+from symimp.forms.special import has_roots, in_decays, in_exponentials, merged_product, split
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 
@@ -26,6 +27,11 @@ MOST_SYMBOLS_IN_A_RELATION = 16
 MOST_ELIMINATIONS = 7
 MOST_VARIANTS = 2
 MOST_SEPARATE_TERMS = 200
+# In letters. A longer sum is also tried as a few fractions; if that halves it, the search for other forms is brief.
+SHORTEST_GROUPED = 80
+# The fractions of a grouped sum tend to follow one pattern, which can then be named.
+GROUPING_FAVOUR = 0.7
+LONGEST_SHARE = 30
 
 
 def shortest(expr: Expr, assumptions: Assumptions, *, share: Expr | None = None) -> Expr:
@@ -46,11 +52,13 @@ class _Shortener:
     def __init__(self, assumptions: Assumptions, share: Expr | None) -> None:
         self._assumptions = assumptions
         self._settle = Settler(assumptions)
-        self._share = None if share is None or share == 0 else self._settle(S(share))
         self._by_expression: dict[Expr, Expr] = {}
         self._symbol_counts: dict[Expr, int] = {}
         self._by_shape: dict[object, tuple[list[Symbol], Expr]] = {}
         self._relations: dict[Symbol, list[Basic]] | None = None
+        self._without_share = self if share is None else _Shortener(assumptions, None)
+        share = S.Zero if share is None else self._without_share(S(share))
+        self._share = share if share != 0 and self._settle.sizes(share) < LONGEST_SHARE else None
 
     def __call__(self, expr: Expr) -> Expr:
         if expr.is_Atom:
@@ -67,7 +75,7 @@ class _Shortener:
         expr = self._settle(expr)
         if expr.is_Atom or self._settle.sizes(expr) > LARGEST or self._has_many_symbols(expr):
             return expr
-        share = self._share if self._share is not None and self._settle.sizes(self._share) < 30 else None
+        share = self._share
         symbols = symbols_by_role(expr)
         relations = self._relations_on(symbols)
         related = {symbol for item in (*relations, share or S.Zero) for symbol in item.free_symbols}
@@ -77,10 +85,24 @@ class _Shortener:
             *(renamed(e, blanks) for e in (expr, share or S.Zero)),
             frozenset(renamed(r, blanks) for r in relations),
         )
+        if shape not in self._by_shape and (mirrored := self._mirrored(expr)) is not None:
+            return mirrored
         if shape not in self._by_shape:
-            self._by_shape[shape] = symbols, _Search(Assumptions(relations), share).best(expr)
+            self._by_shape[shape] = symbols, _Search(Assumptions(relations), share).best(expr, self._grouped(expr))
         first_symbols, found = self._by_shape[shape]
         return renamed(found, dict(zip(first_symbols, symbols, strict=True)))
+
+    def _mirrored(self, expr: Expr) -> Expr | None:
+        """The share less the remainder of the first entry, if the two add up to twice the share."""
+        share, known = self._share, list(self._by_expression.values())
+        if share is None or len(known) != 1 or share not in Add.make_args(known[0]) or len(known[0].args) != 2:
+            return None
+        mirrored = share - (known[0] - share)
+        return mirrored if is_zero(mirrored - expr) else None
+
+    def _grouped(self, expr: Expr) -> Expr | None:
+        is_long = self._settle.sizes(expr) > SHORTEST_GROUPED
+        return by_denominators(expr, self._without_share) if is_long else None
 
     def _has_many_symbols(self, expr: Expr) -> bool:
         """A long factor that all entries share is looked at only once."""
@@ -124,18 +146,30 @@ class _Search:
         self._sizes: Sizes = self._settle.sizes
         self._plain_forms: dict[Expr, Expr] = {}
 
-    def best(self, expr: Expr) -> Expr:
+    def best(self, expr: Expr, grouped: Expr | None) -> Expr:
+        """`grouped` is a further form of it."""
         if expr.has(S.NaN, S.ComplexInfinity, sp.oo, -sp.oo, sp.Float):
             return expr
         symbols = expr.free_symbols.union(*(relation.free_symbols for relation in self._assumptions.relations))
         held = self._held_parts(expr)
-        expr = self._with_short_arguments(renamed(expr, held))
-        options = [*self._as_one_fraction(expr, self._share), self._in_parts(expr, 2)]
+        is_brief = grouped is not None and self._sizes(grouped) < self._sizes(expr) / 2
+        expr, depth = self._with_short_arguments(renamed(expr, held)), 0 if is_brief else 2
+        options = [*self._as_one_fraction(expr, self._share, depth), expr if is_brief else self._in_parts(expr, 2)]
         for variant in sorted(self._variants(expr), key=_term_count)[:MOST_VARIANTS]:
-            options += self._as_one_fraction(variant, self._share)
+            options += self._as_one_fraction(variant, self._share, depth)
+        if (decaying := in_decays(expr)) != expr:
+            options += map(
+                in_exponentials, self._as_one_fraction(decaying, self._share and in_decays(self._share), depth)
+            )
         released = {blank: part for part, blank in held.items()}
         restored = [renamed(self._settle(option), released) for option in options]
-        return Orienter(self._assumptions, symbols)(min(restored, key=self._cost))
+        found = min(restored, key=self._cost)
+        if grouped is not None and GROUPING_FAVOUR * self._cost(grouped) < self._cost(found):
+            return grouped
+        if not (held or found.free_symbols) and has_roots(expr):
+            # Powers of a root may have merged into something that cancels further.
+            found = min([found, (flat := expanded(found)), *self._as_one_fraction(flat, None)], key=self._cost)
+        return Orienter(self._assumptions, symbols)(found)
 
     def _cost(self, expr: Expr) -> float:
         return self._sizes(expr) - favour(expr, self._share) + len(expr.atoms(Symbol)) / 4

@@ -57,6 +57,28 @@ def _split_log(node: Expr, assumptions: Assumptions) -> Expr:
     return Add(*terms, *(power * sp.log(prime) for prime, power in sp.factorrat(ratio).items()))
 
 
+class _Decay(sp.Function):
+    """exp(−a), as a letter of its own: to rational arithmetic it is otherwise 1/exp(a)."""
+
+
+def in_decays(expr: Expr) -> Expr:
+    def replacement(node: Basic) -> Expr | None:
+        if not isinstance(node, sp.exp) or node.is_number:
+            return None if node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer) else node
+        terms = (term.as_coeff_Mul(rational=True) for term in Add.make_args(node.args[0]))
+        return Mul(*(_Decay(rest / ratio.q) ** -ratio.p for ratio, rest in terms))
+
+    return rebuilt(expr, replacement)
+
+
+def in_exponentials(expr: Expr) -> Expr:
+    return rebuilt(expr, lambda node: sp.exp(-node.args[0]) if isinstance(node, _Decay) else None)
+
+
+def has_roots(expr: Expr) -> bool:
+    return any(power.exp.is_Rational and power.exp.q > 1 for power in expr.atoms(sp.Pow))
+
+
 def merged_product(parts: list[Expr], assumptions: Assumptions) -> Expr:
     """The product, with powers of one base joined, z·Γ(z) as Γ(z + 1), and Γ(a)Γ(b)/Γ(a + b) as B(a, b)."""
     powers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)

@@ -12,12 +12,10 @@ from symimp.games.simple import in_reading_order, members
 from symimp.model.general import GeneralModel
 from symimp.model.laws import UNIFORM, Bernoulli, Beta, Density, Discrete, Law, Quantiles, Triangular, Uniform
 from symimp.model.model import Agent, Model
-from symimp.render.decimals import decimal_of
 from symimp.render.notation import Notation
 from symimp.render.pages import Equation, Page, joined
 
 MOST_VALUES_LISTED = 64
-MOST_PLACES = 6
 MOST_GROUPS_DESCRIBED = 40
 
 
@@ -33,7 +31,8 @@ def describe_inputs(notation: Notation, model: Model | GeneralModel, ranges_in_t
     if laws:
         each = "each " if isinstance(model, GeneralModel) else ""
         described = [f"{each}{names} {_law(page, *law)}" for names, law in laws]
-        others = ["all others uniform"] if any(agent.law == UNIFORM for agent in agents) else []
+        uniform = [agent.symbol for agent in agents if agent.law == UNIFORM]
+        others = [f"{page(uniform[0]) if len(uniform) == 1 else 'all others'} uniform"] if uniform else []
         where = f" on their ranges{ends}" if ends else ""
         page.say(f"The inputs are independent{where}, with {_enumerated(described + others)}.")
     elif scaled:
@@ -83,18 +82,9 @@ def interval(page: Page, low: Expr, high: Expr) -> str:
 
 
 def as_typed(page: Page, values: Sequence[Expr]) -> list[str]:
-    """Data as people type them: as decimals, if all of them have a short one and some are no simple fraction."""
-    numbers = [value for value in values if value.is_Rational]
-    is_decimal = all(10**MOST_PLACES % n.q == 0 and abs(n.p) < 10**15 for n in numbers) and any(
-        n.q > 4 for n in numbers
-    )
     return [
-        page.grouped_digits(v.p)
-        if v.is_Integer
-        else f"{decimal_of(v):f}"
-        if v.is_Rational and is_decimal
-        else page.inline(v)
-        for v in values
+        page.grouped_digits(value.p) if value.is_Integer else text
+        for value, text in zip(values, page.inline.data(values), strict=True)
     ]
 
 
@@ -103,7 +93,7 @@ def describe_set_functions(notation: Notation, tags: Mapping[Basic, Symbol]) -> 
     for part, tag in tags.items():
         if isinstance(part, Tuple):
             page.say("The weights are")
-            page.display([Equation(page.writer(tag), page.writer(part))])
+            page.display([Equation(page.writer(tag), page.inline.weights(part))])
         elif isinstance(part, GameFunction):
             page.say(f"The set function {page(tag)} is {page(1)} on the winning coalitions of the game")
             page.display([Equation("", page.writer(part))], "")

@@ -39,7 +39,7 @@ LONGEST_EXPONENT = 60
 class LatexWriter(Writer):
     """`names` gives the LaTeX of chosen names. The inline style, for running text and exponents, has slashes."""
 
-    plus, minus, comma, dots = "+", "-", ",", r"\dots"
+    plus, minus, dot, comma, dots = "+", "-", r"\cdot ", ",", r"\dots"
     signs: ClassVar = {
         "==": "=", "!=": r"\neq ", "<": "<", "<=": r"\leq ", ">": ">", ">=": r"\geq ", "~": r"\approx ", "in": r"\in ",
         "law": r"\sim ",
@@ -95,6 +95,11 @@ class LatexWriter(Writer):
                 text += r"\cdot "
             text, before = spliced(text, part), factor
         return Written(text, Binding.PRODUCT)
+
+    def in_a_row(self, fractions: Sequence[Written]) -> Written:
+        if self.style == "inline":
+            fractions = [Written(self.held(part, Binding.PRODUCT)) for part in fractions]
+        return Written(super().in_a_row(fractions).text, Binding.PRODUCT)
 
     def over(self, top: Written, bottom: Written) -> Written:
         if self.style == "display":

@@ -78,7 +78,12 @@ class Ordering:
             return 0, len(agents), indices, agents, -nested, names, numbers
         is_open = any(self._of(factor).has_operator and not isinstance(factor, SumOver) for factor in term.factors)
         is_heavy = any(trait.has_fraction for trait in traits)
-        return 1 if traits else 2, is_open, is_heavy, nested, degree if rising else -degree, indices, names, numbers
+        bases = [factor.as_base_exp()[0] if factor.is_Pow else factor for factor in term.factors]
+        has_hinge = any(isinstance(base, sp.Max) for base in bases)
+        rank = -1 if any(isinstance(base, sp.exp | sp.log) for base in bases) else nested
+        held = sum(len(trait.names) for base, trait in zip(bases, traits, strict=True) if base.is_Add or has_hinge)
+        kind = 1 if traits else 2, is_open, is_heavy, has_hinge, rank
+        return *kind, degree if rising else -degree, indices, -held, names, numbers
 
     def factors(self, factors: Sequence[Expr]) -> list[Expr]:
         return sorted(factors, key=self._factor_key)

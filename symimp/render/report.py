@@ -10,6 +10,7 @@ from symimp.forms.outline import Outline
 from symimp.forms.size import size
 from symimp.measures.derivation import Derivation, Entry
 from symimp.model.assumptions import Assumptions
+from symimp.model.general import GeneralModel
 from symimp.model.model import Model
 from symimp.numeric.estimate import Check
 from symimp.render.decimals import bound, value_of
@@ -23,11 +24,9 @@ from symimp.render.text_writer import InputWriter
 from symimp.render.values import MOST_IN_A_VECTOR, Values
 from symimp.render.writer import Binding, Written
 
-# In letters: how much of exact values goes with their decimals, in a paper and in a terminal.
-LONGEST_TYPESET_INTEGRALS = 200
-LONGEST_TYPESET_BESIDE_A_TABLE = 150
-LONGEST_IN_TEXT = 2_500
-LONGEST_PSI = 42
+# In letters: how much of exact values goes with their decimals, in a paper, in a terminal and beside a table.
+LONGEST_TYPESET, LONGEST_IN_TEXT, LONGEST_BESIDE_A_TABLE = 400, 2_500, 150
+SHORT_PSI, LONGEST_PSI = 28, 42
 MOST_SUMMANDS = 4
 MOST_VALUES_OF_POINTS = 24
 _KINDS = {
@@ -67,8 +66,12 @@ class Report:
         else:
             self._with_parameters()
         if derivation.psi is None:
-            raw, psi = (page.math(self.notation.measure(name)) for name in ("psi_raw", "psi"))
-            page.say(f"As the entries of {raw} add up to {page(0)}, {psi} is not defined.")
+            self._deny_psi()
+
+    def _deny_psi(self) -> None:
+        page = self._page
+        raw, psi = (page.math(self.notation.measure(name)) for name in ("psi_raw", "psi"))
+        page.say(f"As the entries of {raw} add up to {page(0)}, {psi} is not defined.")
 
     def _rows(self, measures: Sequence[str]) -> list[list[Expr]]:
         return [[entry.expr for entry in row] for row in zip(*(self._columns[m] for m in measures), strict=True)]
@@ -94,18 +97,13 @@ class Report:
     def _psi_as_a_quotient(self) -> Equation:
         notation, writer = self.notation, self._page.writer
         assert notation.outliner
-        index, other = map(writer, notation.outliner.letters[:2])
-        if isinstance(notation.model, Model) and len(notation.agents) <= MOST_SUMMANDS:
-            total = Written(
-                writer.plus.join(notation.measure("psi_raw", notation.label(k)) for k in range(len(notation.agents))),
-                Binding.SUM,
-            )
-        else:
-            term = notation.measure("psi_raw", other)
-            total = Written(rf"\sum_{other}{term}" if notation.is_typeset else f"sum({term})")
-        return Equation(
-            notation.measure("psi", index), writer.over(Written(notation.measure("psi_raw", index)), total).text
-        )
+        index, model, count = writer(notation.outliner.letters[0]), notation.model, len(notation.agents)
+        labels = ["1", writer(model.size)] if isinstance(model, GeneralModel) else map(notation.label, range(count))
+        terms = [notation.measure("psi_raw", label) for label in labels]
+        if isinstance(model, GeneralModel) or count > MOST_SUMMANDS:
+            terms[1:-1] = [writer.dots or ""]
+        own, total = Written(notation.measure("psi_raw", index)), Written(writer.plus.join(terms), Binding.SUM)
+        return Equation(notation.measure("psi", index), writer.over(own, total).text)
 
     def _with_parameters(self) -> None:
         page, measures = self._page, list(self._columns)
@@ -116,12 +114,19 @@ class Report:
             if len(cases) > 1:
                 page.new_paragraph(f"Case {number}:")
                 self._state_case(case)
-            if 1 < len(case.formulas) <= MOST_IN_A_VECTOR and all(e.is_Rational for row in case.formulas for e in row):
-                columns = {m: [Entry(row[k], "closed") for row in case.formulas] for k, m in enumerate(measures)}
-                page.say("Then")
-                page.display(Values(self.notation, columns, self._digits).vectors(measures, exact=True))
-            else:
-                self._write_formulas(case.formulas, measures)
+            has_psi = "psi" in measures and any(row[1] != 0 for row in case.formulas)
+            self._write_case(case.formulas if has_psi else [row[:2] for row in case.formulas])
+            if "psi" in measures and not has_psi:
+                self._deny_psi()
+
+    def _write_case(self, rows: Sequence[Sequence[Expr]]) -> None:
+        measures = list(self._columns)[: len(rows[0])]
+        if 1 < len(rows) <= MOST_IN_A_VECTOR and all(formula.is_Rational for row in rows for formula in row):
+            columns = {m: [Entry(row[k], "closed") for row in rows] for k, m in enumerate(measures)}
+            self._page.say("Then")
+            self._page.display(Values(self.notation, columns, self._digits).vectors(measures, exact=True))
+        else:
+            self._write_formulas(rows, measures)
 
     def _state_case(self, case: Case) -> None:
         page, end = self._page, "." if case.is_apart else ", unless an earlier case applies."
@@ -160,15 +165,10 @@ class Report:
         if self._kinds == {"closed"} and not values.need_a_table:
             return True
         length = size(Tuple(*{entry.expr for entries in self._columns.values() for entry in entries}))
-        if not self.notation.is_typeset:
-            return length <= LONGEST_IN_TEXT
         if values.need_a_table:
-            return (
-                self._kinds == {"closed"}
-                and length <= LONGEST_TYPESET_BESIDE_A_TABLE
-                and len(set(self._columns["phi"])) <= MOST_IN_A_VECTOR
-            )
-        return length <= 2 * LONGEST_TYPESET_INTEGRALS
+            is_few = len(set(self._columns["phi"])) <= MOST_IN_A_VECTOR
+            return self._kinds == {"closed"} and length <= LONGEST_BESIDE_A_TABLE and is_few
+        return length <= (LONGEST_TYPESET if self.notation.is_typeset else LONGEST_IN_TEXT)
 
     def _exact_values(self, values: Values, with_decimals: bool) -> None:
         is_few = 1 < len(self._derivation.agents) <= MOST_IN_A_VECTOR and with_decimals
@@ -212,7 +212,9 @@ def _is_psi_long(outline: Outline) -> bool:
         if not others.has(getattr(part.name, "base", part.name)) and part.kind == "part"
     ]
     is_new = any(row.formulas[-1] not in row.formulas[:-1] for row in outline.rows)
-    return is_new and max(size(row.formulas[-1]) for row in outline.rows) + sum(map(size, own)) > LONGEST_PSI
+    raw, psi = (max(size(row.formulas[column]) for row in outline.rows) for column in (-2, -1))
+    length = psi + sum(map(size, own))
+    return is_new and (length > LONGEST_PSI or length > max(SHORT_PSI, 2 * raw))
 
 
 def _check_sentence(check: Check) -> str:

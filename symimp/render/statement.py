@@ -26,11 +26,13 @@ from symimp.render.latex_writer import LatexWriter
 from symimp.render.notation import Notation
 from symimp.render.pages import Equation, joined
 from symimp.render.relations import compact_relations
+from symimp.render.typed import typed_function
 
 LONGEST_HEAD = 48
 FEWEST_FOLDED = 5
 MOST_TRIED = 200  # terms with different coefficients
 LONG_FUNCTION = 0.75  # of a line
+SHORT_FUNCTION = 9  # letters
 FOLDING_GAIN = 0.85
 MOST_TYPED_WEIGHTS = 12
 MOST_INLINE_RELATIONS = 5
@@ -111,10 +113,11 @@ class Statement:
         if self._notation.is_typeset and (words := self._in_words(function)):
             page.say(f"Let {page.math(head)} be {words}{end}")
             return function.inputs
-        function = self._folded(function)
+        length, function = size(function), self._folded(function)
+        function = typed_function(self._model) if function == self._model.function else function
         equation = Equation(head, page.writer(function))
         inline = page.writer.chain(head, "==", page.inline(function))
-        if page.fits_inline(inline) and (page.fits_inline(equation.right) or size(function) < 9):
+        if page.fits_inline(inline) and (page.fits_inline(equation.right) or length < SHORT_FUNCTION):
             page.say(f"Let {page.math(inline)}{end}")
         else:
             page.say("Let")
@@ -126,7 +129,7 @@ class Statement:
         if type(function) not in (Kth, *_IN_WORDS):
             return ""
         inputs = page.inline.listed(function.inputs)
-        weights = page.inline(function.args[0]) if hasattr(function, "weights") else ""
+        weights = page.inline.weights(function.args[0]) if hasattr(function, "weights") else ""
         if not page.fits_inline(inputs) or not page.fits_inline(weights):
             return ""
         if isinstance(function, Kth):

@@ -1,5 +1,6 @@
 """Expressions for a terminal, in the input language as far as it reaches."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -11,6 +12,8 @@ from symimp.forms.subscripts import relabelled
 from symimp.functions.other import Dual
 from symimp.render.escaping import one_line
 from symimp.render.writer import Binding, Writer, Written
+
+_FRACTION = re.compile(r"(?<=: )(-?\d{1,99}/\d{1,99})(?=[,}])")
 
 
 class TextWriter(Writer):
@@ -122,9 +125,14 @@ class TextWriter(Writer):
     def _write_Aggregate(self, expr: Any) -> Written:
         if not isinstance(expr.args[-1], sp.Tuple):
             return self.call(expr.keyword, self.listed(expr.args))
-        return self.call(
-            expr.keyword, *(f"[{self.listed(a)}]" if isinstance(a, sp.Tuple) else self(a) for a in expr.args)
-        )
+        *settings, inputs = expr.args
+        texts = (f"[{self.weights(a)[1:-1]}]" if isinstance(a, sp.Tuple) else self(a) for a in settings)
+        return self.call(expr.keyword, *texts, f"[{self.listed(inputs)}]")
+
+    def _write_SetFunction(self, expr: Basic) -> Written:
+        pieces = _FRACTION.split(sp.sstr(expr))
+        pieces[1::2] = self.data(list(map(sp.Rational, pieces[1::2])))
+        return Written("".join(pieces))
 
     def _write_Dual(self, expr: Dual) -> Written:
         if all(item.is_Atom for item in expr.inputs):

@@ -12,8 +12,10 @@ from sympy import Basic, Expr, S
 
 from symimp.forms.subscripts import stem_and_number
 from symimp.render.ordering import Ordering, Term, content, is_below, over_shared_denominators, scaled, term_of
+from symimp.render.typed_nodes import Divisor, Negated, TypedDecimal
 
 SHORTEST_RUN = 4
+MOST_PLACES = 9
 HIGHEST_JOINED_ROOT = 12
 
 
@@ -42,6 +44,7 @@ class Writer:
 
     plus: ClassVar[str] = " + "
     minus: ClassVar[str] = " - "
+    dot: ClassVar[str] = "*"
     comma: ClassVar[str] = ", "
     dots: ClassVar[str | None] = "…"
     signs: ClassVar[dict[str, str]]
@@ -86,6 +89,20 @@ class Writer:
     def times(self, factors: Sequence[Written]) -> Written:
         raise NotImplementedError
 
+    def in_a_row(self, fractions: Sequence[Written]) -> Written:
+        """Their product, with a sign between them."""
+        return Written(self.dot.join(self.held(part, Binding.FRACTION) for part in fractions), Binding.FRACTION)
+
+    def data(self, values: Sequence[Expr]) -> list[str]:
+        """As people type data: as decimals, if all numbers have a short one and some are no simple fraction."""
+        numbers = [value for value in values if value.is_Rational]
+        is_decimal = all(map(has_short_decimal, numbers)) and any(number.q > 4 for number in numbers)
+        return [short_decimal(value) if is_decimal and value.is_Rational else self(value) for value in values]
+
+    def weights(self, values: sp.Tuple) -> str:
+        has_fractions = any(value.is_Rational and value.q > 1 for value in values)
+        return self.bracketed(self.comma.join(self.data(values.args)) if has_fractions else self.listed(values.args))
+
     def over(self, top: Written, bottom: Written) -> Written:
         raise NotImplementedError
 
@@ -124,6 +141,39 @@ class Writer:
 
     def _write_Relational(self, expr: Basic) -> Written:
         return Written(self.chain(self(expr.lhs), expr.rel_op, self(expr.rhs)), Binding.SUM)
+
+    def _write_TypedDecimal(self, expr: Expr) -> Written:
+        return Written(short_decimal(expr.args[0]))
+
+    def _write_TypedPower(self, expr: Expr) -> Written:
+        return self.power(*expr.args)
+
+    def _write_Negated(self, expr: Expr) -> Written:
+        return Written("-" + self.held(self.written(expr.args[0]), Binding.FRACTION), Binding.SUM)
+
+    def _write_Divisor(self, expr: Expr) -> Written:
+        return self.over(Written("1"), self.written(expr.args[0]))
+
+    def _write_TypedSum(self, expr: Expr) -> Written:
+        signed = ((self.minus, t.args[0]) if isinstance(t, Negated) else (self.plus, t) for t in expr.args[1:])
+        rest = "".join(sign + self.held(self.written(term), Binding.FRACTION) for sign, term in signed)
+        return Written(self(expr.args[0]) + rest, Binding.SUM)
+
+    def _write_TypedProduct(self, expr: Expr) -> Written:
+        """Each run of factors over the divisors that follow it. A decimal weight stands in front."""
+        fractions: list[tuple[list[Written], list[Written]]] = [([], [])]
+        for factor in expr.args:
+            if isinstance(factor, Divisor):
+                fractions[-1][1].append(self.written(factor.args[0]))
+            elif fractions[-1][1]:
+                fractions.append(([self.written(factor)], []))
+            else:
+                fractions[-1][0].append(self.written(factor))
+        above, below = fractions[0]
+        if isinstance(expr.args[0], TypedDecimal) and len(above) > 1 and below:
+            fractions.insert(0, ([above.pop(0)], []))
+        parts = [self.quotient(Fraction(1), *sides) for sides in fractions]
+        return parts[0] if len(parts) == 1 else self.in_a_row(parts)
 
     def _sum(self, terms: Sequence[Term]) -> Written:
         first = self._signed(terms[0])
@@ -194,6 +244,15 @@ class Writer:
 def whole_number(number: int) -> str:
     """Unlike `str`, of any length."""
     return str(number) if number.bit_length() < 2_000 else format(Decimal(number), "f")
+
+
+def has_short_decimal(number: Expr) -> bool:
+    return bool(10**MOST_PLACES % number.q == 0 and abs(number.p) < 10**15)
+
+
+def short_decimal(number: Expr) -> str:
+    whole, rest = divmod(abs(number.p) * 10**MOST_PLACES // number.q, 10**MOST_PLACES)
+    return f"{'-' * (number.p < 0)}{whole}.{rest:0{MOST_PLACES}}".rstrip("0").rstrip(".")
 
 
 def runs(items: Sequence[Basic]) -> list[list[Basic]]:
