@@ -19,6 +19,7 @@ from symimp.methods.context import Context
 from symimp.methods.curve import SPEECH, ZERO, Curve
 from symimp.methods.profile import Effect, Profile
 from symimp.methods.steps import Step
+from symimp.model.laws import UNIFORM
 
 Y = Symbol("y")
 
@@ -94,7 +95,8 @@ class _Levels:
             return self.integrated(self.event_profile)
         value, slopes = capacities.diagonal(self.node, context.cell.settled)
         full = Add(*(scale * rational(p(1)) for scale, p in value.terms.items()))
-        below, above = (self._moments(item, Span(self.y, bottom, top), side) for side in (False, True))
+        chances = self._chances(item, agent, Span(self.y, bottom, top))
+        above, below = self._moments(chances), self._moments([(span, 1 - chance) for span, chance in chances])
 
         def in_up_world(curve: Curve, extra: int) -> Curve:
             return _against(Curve((scale, p(SPEECH)) for scale, p in curve.terms.items()), below, extra)
@@ -105,13 +107,14 @@ class _Levels:
         effects = {context.agents(each)[0]: effect(slope) for each, slope in pairs}
         return Profile(start + in_up_world(value, 0), start + _against(value, above, 0), effects)
 
-    def _moments(self, item: Expr, span: Span, above: bool) -> Callable[[int], Expr]:
-        def chance(cell: Cell) -> Expr:
-            found = cell.smooth(self.context.inside(cell).mean(sp.Heaviside(item - self.y)))
-            return found if above else 1 - found
+    def _chances(self, item: Expr, agent: Symbol, span: Span) -> list[tuple[Span, Expr]]:
+        """The chance that the input exceeds y, on each stretch of y."""
+        if item == agent and self.context.law(agent) == UNIFORM:
+            return [(span, 1 - self.y)]
+        event = sp.Heaviside(item - self.y)
+        return self.context.cell.regions(span, lambda cell: cell.smooth(self.context.inside(cell).mean(event)))
 
-        parts = self.context.cell.regions(span, chance)
-
+    def _moments(self, parts: list[tuple[Span, Expr]]) -> Callable[[int], Expr]:
         @cache
         def moment(power: int) -> Expr:
             return Add(*(self._integral(self.weight * p**power, part) for part, p in parts))

@@ -1,5 +1,6 @@
 """A function with some of its agents fixed, taking limits where plain substitution has no value."""
 
+from math import prod
 from typing import Protocol
 
 import sympy as sp
@@ -85,6 +86,8 @@ class _Substitution:
             return node
         if node.is_Pow:
             return self._power(node, *args)
+        if node.is_Mul and all(arg.is_Rational for arg in args):
+            return prod(args)  # `Mul` would first deduce all that it can about each number
         if isinstance(node, sp.log) and args[0] == 0:
             return S.NegativeInfinity
         if isinstance(node, AppliedUndef) and args[-1] in (0, 1):
