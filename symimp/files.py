@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -30,19 +31,28 @@ def require_size(data: bytes, limit: int, source: str) -> None:
         raise DomainError(f"{source} is longer than the limit of {limit / 1_000_000:g} MB.")
 
 
-def decode(data: bytes, source: str) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending turned into a line feed."""
-    for encoding in _likely_encodings(data):
+def decode(data: bytes, source: str, code_page: str = "cp1252") -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or else the code page, with line feeds only and no colour codes."""
+    for encoding in _likely_encodings(data, code_page):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            return re.sub(r"\r\n?", "\n", re.sub(r"\x1b\[[0-9;]*m", "", text)).lstrip("\ufeff").rstrip("\x1a")
     raise DomainError(f"{source} is not text in a known encoding. Save it as UTF-8.")
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def is_unicode(data: bytes) -> bool:
+    """Whether `decode` needs no code page."""
+    try:
+        data.decode(_likely_encodings(data, "")[0])
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _likely_encodings(data: bytes, code_page: str) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return (encoding,)
@@ -50,7 +60,7 @@ def _likely_encodings(data: bytes) -> tuple[str, ...]:
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if abs(even - odd) > len(data) // 4:
         return ("utf-16-be" if even > odd else "utf-16-le",)
-    return ("utf-8", "cp1252")
+    return ("utf-8", code_page)
 
 
 def write_atomically(path: str | Path, data: bytes) -> None:

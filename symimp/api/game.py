@@ -1,5 +1,6 @@
 """`symimp.Game`: voting games from Python."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -16,7 +17,7 @@ from symimp.games.power import Index, Power
 from symimp.games.properties import Properties, properties
 from symimp.games.simple import Intersection, SimpleGame, Union, members
 from symimp.games.structure import coalition_of, passers, vetoers
-from symimp.render.game_data import plot_game
+from symimp.render.game_data import game_json, plot_game
 from symimp.render.game_latex import game_latex, game_math
 from symimp.render.game_summary import Style
 from symimp.render.game_text import game_html, game_text
@@ -29,7 +30,7 @@ class Game:
     """A simple game. `Game(3, [2, 1, 1, 1])` is won by the coalitions of weight 3 or more.
 
     The quota may also be a share such as "65%", or None for a strict majority. The weights may be a mapping from
-    names; otherwise the agents are called "1", "2", ... Floats count as the decimals they print as.
+    names; otherwise the agents are called "1", "2", ... The floats 0.1 and 1/3 count as a tenth and a third.
 
     Indices are tuples of Fraction. Where that is out of reach they are floats, each with an attribute `error`.
     Two games are equal when the same coalitions win.
@@ -206,7 +207,15 @@ class GameReport:
     def __init__(self, found: Findings) -> None:
         self._found = found
 
-    def latex(self, standalone: bool = False) -> str:
+    def text(self, width: int = 100) -> str:
+        """What `symimp game` prints."""
+        return game_text(self._found, Style(), width)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `symimp game --format json` prints."""
+        return json.loads(game_json(self._found))
+
+    def latex(self, *, standalone: bool = False) -> str:
         """The report for a manuscript, or as a whole document."""
         return game_latex(self._found, Style(), standalone)
 
@@ -215,7 +224,7 @@ class GameReport:
         plot_game(self._found, path)
 
     def __repr__(self) -> str:
-        return game_text(self._found, Style(), 100)
+        return self.text()
 
     def _repr_html_(self) -> str:
         return game_html(self._found)

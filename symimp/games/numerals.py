@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from math import isfinite, ulp
 from numbers import Rational, Real
 
 from symimp.errors import DomainError
@@ -10,6 +11,9 @@ from symimp.limits import MAX_DIGITS
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?", re.ASCII)
+
+# A float is so close to a fraction whose terms have this product by chance about once in a thousand times.
+LARGEST_HIDDEN_FRACTION = 10**11
 
 
 def number_from_text(text: str) -> Fraction | None:
@@ -36,10 +40,23 @@ def _too_long() -> DomainError:
     return DomainError(f"A number is longer than the limit of {MAX_DIGITS:,} digits.")
 
 
+def number_from_float(value: float) -> Fraction:
+    """The short decimal or the small fraction that the float was rounded from, so that ties between weights survive."""
+    printed = Fraction(repr(value))
+    if printed == Fraction(f"{value:.12g}") or abs(value) > LARGEST_HIDDEN_FRACTION:
+        return printed
+    small = printed.limit_denominator(int((LARGEST_HIDDEN_FRACTION / max(abs(value), 1e-3)) ** 0.5))
+    # Spreadsheets may keep only 15 digits.
+    is_rounded = abs(small - printed) <= 2 * ulp(value) or float(f"{float(small):.15g}") == value
+    return small if is_rounded else printed
+
+
 def exact_number(value: object, what: str) -> Fraction:
-    """A Python number or its text, exactly. A float counts as the decimal that it prints as, so 0.1 is 1/10."""
+    """A Python number or its text, exactly. The floats 0.1 and 1/3 count as a tenth and a third."""
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, float) and isfinite(value):
+        return number_from_float(float(value))
     number = number_from_text(str(value).strip()) if isinstance(value, str | Real | Decimal) else None
     if number is None:
         raise DomainError(f"{what} must be a number, not {repr(value)[:40]}.")

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from symimp.errors import DomainError
 from symimp.games.numerals import number_from_text, number_text
-from symimp.games.sheet import Cell, Row, narrow
+from symimp.games.sheet import Cell, Row, plain_number
 
 
 class RowError(DomainError):
@@ -48,8 +48,12 @@ def column_values(rows: Sequence[Row], column: int, delimiter: str | None) -> tu
         return values, []
     row, value = next((row, a) for row, a, b in zip(rows, values, comma, strict=True) if a != b)
     text = shown(row.cell(column))
-    if delimiter == "," or (delimiter != ";" and "." in text):
-        return values, [] if "." in text else [f"Read {quoted(text)} in row {row.number} as {number_text(value)}."]
+    # The reading of a point matters little where it would scale all weights alike.
+    only_scale = all(b == 1000 * a for a, b in zip(values, comma, strict=True))
+    if "." in text and only_scale and delimiter != ";":
+        return values, []
+    if delimiter == ",":
+        return values, [f"Read {quoted(text)} in row {row.number} as {number_text(value)}."]
     digits = text.strip("%$€£ ")
     whole = f"{digits}{',' if '.' in text else '.'}0"
     raise RowError(
@@ -70,7 +74,7 @@ def _reading(row: Row, column: int, decimal_mark: str) -> Fraction | None:
     cell = row.cell(column)
     if isinstance(cell, Fraction):
         return cell
-    whole, mark, decimals = narrow(cell).strip("%$€£ ").removeprefix("'").partition(decimal_mark)
+    whole, mark, decimals = plain_number(cell).strip("%$€£ ").removeprefix("'").partition(decimal_mark)
     separator = re.search(r"[.,'’_ ]", whole)
     if separator and "/" not in cell:
         group = re.escape(separator[0])

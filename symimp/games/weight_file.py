@@ -8,12 +8,10 @@ from fractions import Fraction
 from pathlib import Path
 
 from symimp.errors import DomainError
-from symimp.games.numerals import number_text
-from symimp.games.sheet import Cell, Row, looks_numeric, read_sheet
+from symimp.games.sheet import HEADER_WITHIN_ROWS, Cell, Row, looks_numeric, matches, read_sheet
+from symimp.games.totals import TOTAL, Entry, without_totals
 from symimp.games.weight_column import RowError, column_values, quoted, shown
 from symimp.limits import MAX_AGENTS
-
-HEADER_WITHIN_ROWS = 30
 
 _NAME_HEADING = re.compile(
     r"(.* )?names?|agents?|players?|voters?|members?( states?)?|part(y|ies|ei|i|ido)|countr(y|ies)|states?|land|pays"
@@ -24,13 +22,7 @@ _WEIGHT_HEADING = re.compile(
     r"(.* )?(weights?|votes|seats)|w|shares|population|gewicht|stimmen|sitze|poids|sièges|peso|escaños", re.IGNORECASE
 )
 _NUMBERING_HEADING = re.compile(r"|#|id|no\.?|nr\.?|rank|index|unnamed: 0", re.IGNORECASE)
-_TOTAL = re.compile(
-    r"(grand |sub-?)?(total[es]?|sum(me|a)?|somme|(ins)?gesamt|totaal|razem|итого|合计|合計|Σ|∑)"
-    r"( ?[:(].*| (of )?(all|votes|seats|weights?)\b.*)?",
-    re.IGNORECASE,
-)
-_WHOLE = re.compile(r"|all( .*)?|overall|world|eu[- ]?\d*|.*\btotal\b.*", re.IGNORECASE)
-_REMARK = re.compile(r"# |//|(sources?|notes?|quelle|fuente) ?(:|$)", re.IGNORECASE)
+_REMARK = re.compile(r"# |//|as of |(sources?|notes?|quelle|fuente|(last )?updated|retrieved) ?(:|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,11 +37,12 @@ class WeightTable:
 
 def read_weights(path: str | Path, column: str | None = None) -> WeightTable:
     """Read a table of names and weights. `column` is a heading, or a position counted from 1."""
-    sheet = read_sheet(path)
+    wanted = None if column is None else " ".join(str(column).split()).casefold()
+    sheet = read_sheet(path, lambda cell: cell.casefold() == wanted if wanted else matches(_WEIGHT_HEADING, cell))
     if not sheet.rows:
         raise DomainError(f"{path} is empty.")
     try:
-        table = _Reader(_upright(sheet.rows), sheet.delimiter, column).table()
+        table = _Reader(_upright(sheet.rows), sheet.delimiter, wanted).table()
     except RowError as error:
         raise DomainError(f"{path}, {error}") from None
     if len(table.names) > MAX_AGENTS:
@@ -57,10 +50,6 @@ def read_weights(path: str | Path, column: str | None = None) -> WeightTable:
     if not any(table.weights):
         raise DomainError(f"{path} has no weight above zero.")
     return WeightTable(table.names, table.weights, (*sheet.notes, *table.notes), table.heading)
-
-
-def _matches(pattern: re.Pattern[str], cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 200 and bool(pattern.fullmatch(cell.replace("_", " ")))
 
 
 def _has_number(row: Row) -> bool:
@@ -74,24 +63,26 @@ def _filled(row: Row) -> int:
 def _upright(rows: list[Row]) -> list[Row]:
     """Turn a table whose agents run along one row, with or without their names above."""
     first, *rest = rows[-1].cells
-    labelled = _matches(_WEIGHT_HEADING, first)
+    labelled = matches(_WEIGHT_HEADING, first)
     if len(rows) > 2 or not rest or not all(map(looks_numeric, rest)) or not (labelled or looks_numeric(first)):
         return rows
     if len(rows) == 2 and (_has_number(rows[0]) or len(rows[0].cells) != len(rest) + 1):
         return rows
-    if not labelled and any(_matches(_WEIGHT_HEADING, cell) for cell in rows[0].cells):
+    if not labelled and any(matches(_WEIGHT_HEADING, cell) for cell in rows[0].cells):
         return rows
     return [Row(rows[-1].number, list(cells)) for cells in zip(*(row.cells for row in rows), strict=True)]
 
 
 class _Reader:
-    def __init__(self, rows: list[Row], delimiter: str | None, column: str | None) -> None:
+    def __init__(self, rows: list[Row], delimiter: str | None, wanted: str | None) -> None:
         self.delimiter = delimiter
-        self.wanted = None if column is None else " ".join(str(column).split()).casefold()
+        self.wanted = wanted
         self.notes: list[str] = []
         numbered = [row for row in rows if _has_number(row)]
         if not numbered:
-            raise RowError(rows[-1], "no weights up to here. Give each agent a row with its name and its weight.")
+            digits = [cell for cell in rows[-1].cells if re.search(r"\d", shown(cell))]
+            cause = f", as {quoted(digits[-1])} is not a number" if digits else ""
+            raise RowError(rows[-1], f"no weights up to here{cause}. Give each agent a row with its name and weight.")
         self.one_column = 2 * sum(_filled(row) == 1 for row in numbered) > len(numbered)
         self.header, start = self._find_header(rows)
         self.rows = self._agent_rows(rows[start:])
@@ -128,8 +119,8 @@ class _Reader:
             return 0
         only_text = not _has_number(row)
         return sum(
-            _matches(_NAME_HEADING, cell)
-            or (only_text and _matches(_WEIGHT_HEADING, cell))
+            matches(_NAME_HEADING, cell)
+            or (only_text and matches(_WEIGHT_HEADING, cell))
             or ((only_text or first) and shown(cell).casefold() == self.wanted)
             for cell in row.cells
         )
@@ -142,18 +133,26 @@ class _Reader:
             raise RowError(first, "this may be a heading with a year, or an agent. Add a header such as name,weight.")
 
     def _agent_rows(self, rows: list[Row]) -> list[Row]:
-        """Without repeated headers, comments, and remarks below the table."""
+        """Without repeated headers, a row of units, comments, and remarks below the table."""
         rows = [row for row in rows if self.header is None or row.cells != self.header.cells]
         last = max((row.number for row in rows if _has_number(row) and not _is_remark(row)), default=0)
         kept: list[Row] = []
         for row in rows:
             set_apart = not kept or row.number > kept[-1].number + 1
-            footer = row.number > last and _filled(row) == 1 and (set_apart or _matches(_TOTAL, row.cells[-1]))
-            if footer or _is_remark(row):
+            footer = row.number > last and _filled(row) == 1 and (set_apart or matches(TOTAL, row.cells[-1]))
+            if footer or _is_remark(row) or (not kept and self._is_units(row)):
                 self.notes.append(f"Skipped row {row.number} as a remark.")
             else:
                 kept.append(row)
         return kept
+
+    def _is_units(self, row: Row) -> bool:
+        """Whether the row has neither a number nor a name, as with "(thousands)" below a heading."""
+        if self.header is None or self.one_column or _has_number(row):
+            return False
+        under_first = row.cell(next(at for at, cell in enumerate(self.header.cells) if cell != ""))
+        starts_with_weights = matches(_WEIGHT_HEADING, next(cell for cell in self.header.cells if cell != ""))
+        return under_first in ("", "-", "–") and not starts_with_weights
 
     def _heading(self, column: int) -> str:
         return shown(self.header.cell(column)) if self.header else ""
@@ -163,24 +162,21 @@ class _Reader:
         numeric = [at for at in range(width) if self._is_numeric(at)]
         column = self._weight_column(numeric, width)
         others = [at for at in range(width) if at != column and any(row.cell(at) != "" for row in self.rows)]
-        named = [at for at in others if _matches(_NAME_HEADING, self._heading(at))]
+        named = [at for at in others if matches(_NAME_HEADING, self._heading(at))]
         texts = [at for at in others if at not in numeric]
         candidates = [at for at in named if at in texts] + texts + named + list(filter(self._is_numbering, others))
         distinct = [at for at in candidates if 2 * len({row.cell(at) for row in self.rows}) > len(self.rows)]
         name_column = next(iter(distinct + candidates), None)
         labels = ["" if name_column is None else shown(row.cell(name_column)) for row in self.rows]
         weights, notes = column_values(self.rows, column, self.delimiter)
-        self.notes += notes
-        agents = list(zip(self.rows, labels, weights, strict=True))
-        if name_column is None:
-            names = tuple(str(agent + 1) for agent in range(len(agents)))
-        else:
-            agents = self._without_total(agents)
-            names = self._distinct_names(agents)
+        agents, skipped = without_totals(list(map(Entry, self.rows, labels, weights)), name_column is not None)
+        self.notes += notes + skipped
+        numbers = tuple(str(agent + 1) for agent in range(len(agents)))
+        names = numbers if name_column is None else self._distinct_names(agents)
         heading = self._heading(column)
         return WeightTable(
             names,
-            tuple(w for _, _, w in agents),
+            tuple(agent.weight for agent in agents),
             tuple(self.notes),
             heading.capitalize() if heading.islower() else heading or "Weight",
         )
@@ -202,7 +198,7 @@ class _Reader:
         return bool(filled) and 2 * sum(map(looks_numeric, filled)) >= len(filled)
 
     def _is_numbering(self, column: int) -> bool:
-        if self.header and _matches(_NUMBERING_HEADING, self._heading(column)):
+        if self.header and matches(_NUMBERING_HEADING, self._heading(column)):
             return True
         if self.header is None and self.delimiter == "," and all(self._is_numeric(at) for at in (0, 1)):
             return False  # 0,5 and 1,25 may be decimals
@@ -220,8 +216,8 @@ class _Reader:
                 raise RowError(top, f"{fault} called {quoted(self.wanted)}. The columns with numbers: {listed}.")
             return matching[0]
         plain = [at for at in range(width) if self._heading(at).casefold() in ("weight", "weights")]
-        titled = [at for at in range(width) if _matches(_WEIGHT_HEADING, self._heading(at))]
-        unnamed = [at for at in numeric if not _matches(_NAME_HEADING, self._heading(at))]
+        titled = [at for at in range(width) if matches(_WEIGHT_HEADING, self._heading(at))]
+        unnamed = [at for at in numeric if not matches(_NAME_HEADING, self._heading(at))]
         counted = [at for at in unnamed if not self._is_numbering(at)]
         choices = plain or sorted({*counted, *titled}) or unnamed or numeric
         if len(choices) != 1:
@@ -233,32 +229,7 @@ class _Reader:
             )
         return choices[0]
 
-    def _without_total(self, agents: list[tuple[Row, str, Fraction]]) -> list[tuple[Row, str, Fraction]]:
-        total = sum(weight for _, _, weight in agents)
-        # Decimals have usually been rounded, each by up to half of its last place.
-        places = max(len(number_text(weight).partition(".")[2]) for _, _, weight in agents)
-        slack = Fraction(len(agents), 2 * 10**places) if places else 0
-        for at, (row, name, weight) in reversed(list(enumerate(agents))):
-            adds_up = abs(total - 2 * weight) <= slack
-            at_an_end = at in (0, len(agents) - 1) and len(agents) > 2
-            is_total = any(_matches(_TOTAL, cell) for cell in (name, row.cells[0]))
-            if adds_up and (is_total or (at_an_end and _matches(_WHOLE, name))):
-                self.notes.append(f"Skipped row {row.number}, the total.")
-                return (
-                    self._without_total(agents[:at] + agents[at + 1 :]) if len(agents) > 2 else agents[1 - at : 2 - at]
-                )
-            if is_total:
-                raise RowError(
-                    row,
-                    f"{quoted(name)} is {number_text(weight)}, but the other rows add up to "
-                    f"{number_text(total - weight)}. "
-                    "Correct or remove the row, or rename it if it is an agent.",
-                )
-            if total == 2 * weight and at == len(agents) - 1 and at > 2:
-                self.notes.append(f"Row {row.number} weighs as much as all others. If it is their total, remove it.")
-        return agents
-
-    def _distinct_names(self, agents: list[tuple[Row, str, Fraction]]) -> tuple[str, ...]:
+    def _distinct_names(self, agents: list[Entry]) -> tuple[str, ...]:
         names: dict[str, None] = {}
         for row, name, _ in agents:
             if not name:

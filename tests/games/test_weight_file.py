@@ -34,6 +34,11 @@ SAVED = {
     "total": f"{CLEAN}Total,21653.75\n".encode(),
     "rounded total first": CLEAN.replace("weight\n", "weight\nSum:,21653.76\n").encode(),
     "nameless total": f"{CLEAN},21653.75\n".encode(),
+    "subtotal": CLEAN.replace("R&D", "Subtotal,21650.5\nR&D").encode(),
+    "footnote marks": CLEAN.replace("20400", "20400[a]").replace("3.25", "3.25*").encode(),
+    "units": CLEAN.replace("weight\n", "weight\n,(thousands)\n").encode(),
+    "each line one quoted cell": "".join(f'"{line}"\n' for line in GERMAN.splitlines()).encode(),
+    "mac": CLEAN.replace("\n", "\r").encode("mac_roman"),
     "remarks": f"# made in 2024\n{CLEAN}Source: Council, 2024\n".encode(),
     "numbered rows": ',name,weight\n0,Côte d\'Ivoire,1250.5\n1,"Korea, South",20400\n2,R&D,3.25\n'.encode(),
     "weights first": "1250.5\tCôte d'Ivoire\n20400\tKorea, South\n3.25\tR&D\n".encode(),
@@ -57,6 +62,29 @@ def read(tmp_path):
 def test_every_form_gives_the_clean_table(read, form):
     table = read(SAVED[form])
     assert (table.names, table.weights) == (NAMES, WEIGHTS)
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1250", ("Łódź", "Kraków", "Poznań")),
+        ("cp1251", ("Москва", "Казань", "Омск")),
+        ("cp1252", ("Österreich", "España", "Curaçao")),
+        ("cp932", ("東京", "大阪", "さいたま")),
+    ],
+)
+def test_names_in_a_code_page(read, page, names):
+    table = read("".join(f"{name},{k}\n" for k, name in enumerate(names, 4)).encode(page))
+    assert (table.names, table.weights) == (names, (4, 5, 6))
+    assert "save it as UTF-8" in table.notes[0]
+
+
+def test_thirds_in_a_workbook_stay_thirds(tmp_path):
+    book = Workbook()
+    for row in [["name", "weight"], ["A", 1 / 3], ["B", 2 / 3], ["C", 0.1]]:
+        book.active.append(row)
+    book.save(tmp_path / "weights.xlsx")
+    assert read_weights(tmp_path / "weights.xlsx").weights == (Fraction(1, 3), Fraction(2, 3), Fraction(1, 10))
 
 
 def test_workbook(tmp_path):
@@ -125,6 +153,8 @@ def test_agents_that_look_like_something_else_are_kept(read):
         ("Wer,2024\nA,1\nB,2\n", "row 1: this may be a heading"),
         ("Seats, 2012\n\nA,5\nB,1000\n", "row 1: this may be a heading"),
         ("A,5\nB,3\nParty,x\nC,1\n", "row 3: the weight 'x'"),
+        ("name,weight\nA,3\nB,2\nQuota,4\n", "row 4: 'Quota' does not look like an agent.*--quota 4"),
+        ("[3; 2, 1, 1]", "holds a game"),
         ("name,weight\nA,0\n", "no weight above zero"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (b"PK\x03\x04broken", "not a readable .xlsx"),
