@@ -18,6 +18,7 @@ from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign, sign_of_number
 from symimp.properties.kinks import KINKS, Case, cases, innermost_kink
+from symimp.properties.lattices import Lattice
 from symimp.properties.positivity import sign_over
 from symimp.properties.trends import SMOOTH, requirements, shares_of
 
@@ -31,6 +32,8 @@ def monotonicity_needs(model: Model) -> list[Fact]:
     needs = [weight for node in f.atoms(WeightedMedian, PowerMean) for weight in node.weights]
     if isinstance(f, OrderFunction) and len(set(f.inputs) & agents) == len(f.inputs):
         needs += requirements(f)
+    elif (slopes := _lattice_slopes(f, agents)) is not None:
+        needs += slopes
     else:
         needs += _first_steps(model)
         for agent, share in shares_of(f, agents).items():
@@ -103,6 +106,15 @@ def _same_sign(expr: Expr) -> Expr:
     if isinstance(expr, sp.log):
         return expr.args[0] - 1
     return (expr + 1).args[0] if isinstance(expr + 1, sp.exp) else expr
+
+
+def _lattice_slopes(f: Expr, agents: frozenset[Symbol]) -> list[Expr] | None:
+    """The slopes of a sum of minima and maxima of the agents themselves."""
+    lattice = Lattice(f, lambda part: not agents.isdisjoint(part.free_symbols))
+    if not (lattice.has_kinks and agents.issuperset(lattice.leaves)) or f.has(WeightedMedian):
+        return None
+    found = [lattice.least_slopes(leaf) for leaf in lattice.leaves]
+    return None if None in found else [slope for slopes in found for slope in slopes or ()]
 
 
 def _first_steps(model: Model) -> Iterator[Expr]:

@@ -95,7 +95,8 @@ class _Survey:
         for value, condition in node.args:
             if rest is None:
                 return
-            yield from _Survey(rest, self._agents, self._thorough).of(condition) if condition.is_Relational else ()
+            for relation in sorted(condition.atoms(sp.Rel), key=sp.default_sort_key):
+                yield from _Survey(rest, self._agents, self._thorough).of(relation)
             for part in sp.Or.make_args(condition):
                 if (within := narrowed(rest, *_facts(part))) is not None:
                     yield from _Survey(within, self._agents, self._thorough).of(value)

@@ -1,7 +1,9 @@
 """Decides whether a function is finite and monotone: by its structure, else by its slopes, else by looking."""
 
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
+from typing import TypeVar
 
 import sympy as sp
 from sympy import Expr, S, Symbol
@@ -23,6 +25,11 @@ from symimp.properties.witnesses import Instance, Witness, instances
 INFINITIES = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity)
 MAX_SUSPECTS = 4
 MANY = 60
+NEAR = sp.Rational(1, 20)
+# With this many seconds for a step, extreme values of the parameters are tried too.
+AMPLE = 0.5
+
+Doubt = TypeVar("Doubt")
 
 
 class Examination:
@@ -41,7 +48,11 @@ class Examination:
     def hazards(self) -> list[Hazard]:
         f, inside = self.model.unit, self.model.inside
         found = list(hazards(f, inside, self.agents, thorough=False))
-        return found and within(self.patience, lambda: list(hazards(f, inside, self.agents, thorough=True)), found)
+
+        def doubts(region: Assumptions) -> list[Hazard]:
+            return list(hazards(f, region, self.agents, thorough=True))
+
+        return found and within(self.patience, lambda: _doubts_left(doubts, inside), found)
 
     @cached_property
     def doubtful(self) -> list[Symbol]:
@@ -51,12 +62,10 @@ class Examination:
             return list(agents)
         found = doubtful_agents(f, self.region, agents, thorough=False)
 
-        def thoroughly() -> list[Symbol]:
-            left = doubtful_agents(f, self.region, agents, thorough=True)
-            sides = _sides_of_exclusions(self.region) if left else []
-            return [] if sides and not any(doubtful_agents(f, side, agents, thorough=True) for side in sides) else left
+        def doubts(region: Assumptions) -> list[Symbol]:
+            return doubtful_agents(f, region, agents, thorough=True)
 
-        return found and within(2 * self.patience, thoroughly, found)
+        return found and within(2 * self.patience, lambda: _doubts_left(doubts, self.region), found)
 
     @cached_property
     def corners(self) -> tuple[Expr, Expr] | None:
@@ -108,9 +117,10 @@ class Examination:
 
         searches: list[ChangeSearch] = []
         trials = self.instances
+        outskirts = _outskirts(self.model) if self.patience >= AMPLE else ()
 
         def search() -> tuple[Symbol, Witness] | None:
-            for instance in trials:
+            for instance in chain(trials, instances(self.model, outskirts, count=0) if self.model.parameters else ()):
                 searches.append(ChangeSearch(instance))
                 if found := searches[-1].find(self.doubtful, -1):
                     return found
@@ -149,11 +159,24 @@ class Examination:
         return within(self.patience, search, None)
 
 
-def _sides_of_exclusions(region: Assumptions) -> list[Assumptions]:
-    """The region cut where a relation such as k ≠ 0 leaves a gap."""
+def _doubts_left(doubts: Callable[[Assumptions], list[Doubt]], region: Assumptions) -> list[Doubt]:
+    """There are none if there are none on either side of each gap that a relation such as k ≠ 0 leaves."""
+    left = doubts(region)
     gaps = [fact.expr for fact in region.facts if fact.sign == Sign.NONZERO][:MAX_SUSPECTS]
-    choices = product((Sign.NEGATIVE, Sign.POSITIVE), repeat=len(gaps)) if gaps else ()
-    return [part for signs in choices if (part := narrowed(region, *map(Fact, gaps, signs))) is not None]
+    if not (left and gaps):
+        return left
+    choices = product((Sign.NEGATIVE, Sign.POSITIVE), repeat=len(gaps))
+    sides = (narrowed(region, *map(Fact, gaps, signs)) for signs in choices)
+    return left if any(doubts(side) for side in sides if side is not None) else []
+
+
+def _outskirts(model: Model) -> Iterator[Assumptions]:
+    """Regions close to each bound on the parameters, and those where one of them is large."""
+    known = model.assumptions
+    bounds = [fact for fact in known.facts if fact.sign not in (Sign.ZERO, Sign.NONZERO)]
+    near = [Fact(expr - NEAR if sign & Sign.POSITIVE else -expr - NEAR, Sign.NONNEGATIVE) for expr, sign in bounds]
+    far = [Fact(parameter - 1 / NEAR, Sign.NONPOSITIVE) for parameter in model.parameters]
+    return breaches(known, [*near, *far])
 
 
 def _fault_reason(value: Expr) -> str:

@@ -16,7 +16,7 @@ from symimp.model.signs import Sign
 from symimp.properties.conditions import as_relation, essential, monotonicity_needs, with_facts
 from symimp.properties.continuity import continuity
 from symimp.properties.examination import Examination
-from symimp.properties.positivity import without_idle_kinks
+from symimp.properties.positivity import vanishes, without_idle_kinks
 from symimp.properties.roles import Roles, roles
 from symimp.properties.specimen import Specimen
 from symimp.properties.surjectivity import corner_cases, surjectivity, zero_facts
@@ -177,6 +177,6 @@ def _corner_needs(model: Model) -> list[Fact]:
             if is_hopeless and all(model.assumptions.sign(exponent) in Sign.NONNEGATIVE for exponent in zeros):
                 needs.append(Fact(sp.Add(*zeros), Sign.POSITIVE))
         rest = {gap for zeros, gap in gaps.items() if zeros not in wrong}
-        if len(rest) == 1:
-            needs += zero_facts(rest.pop())
+        if len(rest) == 1 and not vanishes(gap := rest.pop(), model.assumptions):
+            needs += zero_facts(gap)
     return needs

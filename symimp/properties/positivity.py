@@ -40,11 +40,19 @@ def vanishes(expr: Expr, region: Assumptions) -> bool:
     if kink is not None:
         split = cases(expr, kink, region)
         return split is not None and all(vanishes(*case) for case in split)
-    positives = {s: sp.Dummy(positive=True) for s in expr.free_symbols if region.quick_sign(s) in Sign.NONNEGATIVE}
-    opened = sp.expand(expr.xreplace(positives)).replace(sp.tanh, lambda arg: sp.tanh(arg).rewrite(sp.exp))
+    opened = _expanded_over_the_reals(expr, region).replace(sp.tanh, lambda arg: sp.tanh(arg).rewrite(sp.exp))
     if opened.has(sp.sin, sp.cos):
         opened = sp.expand(opened.rewrite([sp.sin, sp.cos], sp.exp))
     return is_zero(opened) or region.sign(expr) == Sign.ZERO
+
+
+def _expanded_over_the_reals(expr: Expr, region: Assumptions) -> Expr:
+    """So that log(exp(k)) is k, and a root of a product is the product of the roots."""
+    reals = {
+        symbol: sp.Dummy(positive=True) if region.quick_sign(symbol) in Sign.NONNEGATIVE else sp.Dummy(real=True)
+        for symbol in expr.free_symbols
+    }
+    return sp.expand(expr.xreplace(reals))
 
 
 def without_idle_kinks(expr: Expr, region: Assumptions) -> Expr:

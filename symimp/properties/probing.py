@@ -27,6 +27,7 @@ GRIDS = [
 ]
 POINTS_PER_ROUND = 2_000
 MAX_NUMBERS = 1_100_000
+MAX_CONSTANTS = 30
 CANDIDATES = 3
 NOISE = 1e-13
 POLE_BITS = (30, 60, 120)
@@ -105,7 +106,7 @@ class ChangeSearch:
 
     def find(self, agents: Sequence[Symbol], direction: int) -> tuple[Symbol, Witness] | None:
         """An agent whose rise makes f rise (`direction` 1) or fall (-1), and where."""
-        for grid in GRIDS:
+        for grid in (*GRIDS, _around_constants(self._instance.function)):
             for agent in (agent for agent in agents if agent in self._shares):
                 share = self._shares[agent]
                 probe = self._probes.get(share) or self._probes.setdefault(share, Probe(self._instance, share))
@@ -113,6 +114,13 @@ class ChangeSearch:
                     if self._instance.differ(*pair) == direction:
                         return agent, self._instance.witness(*pair)
         return None
+
+
+def _around_constants(f: Expr) -> Whole:
+    """A grid for narrow faults, which tend to lie at a number that is written in f."""
+    places = sorted({abs(number.p) * SCALE // number.q % SCALE for number in f.atoms(Rational)})[:MAX_CONSTANTS]
+    near = {place + side * SCALE // 10**9 for place in places for side in (-1, 0, 1)}
+    return np.array(sorted({0, SCALE // 2, SCALE} | {place for place in near if 0 < place < SCALE}))
 
 
 def undefined_point(instance: Instance, doubts: Sequence[Hazard]) -> Witness | None:

@@ -9,7 +9,7 @@ from sympy import Add, Expr, Rational, S, Symbol
 
 from symimp.algebra.names import natural_key
 from symimp.functions.nodes import magnitude
-from symimp.functions.order import Kth, Maximum, Median, Minimum, OrderFunction, Sugeno, WeightedMedian
+from symimp.functions.order import WeightedMedian
 from symimp.games.indices import swings
 from symimp.model.assumptions import Assumptions
 from symimp.model.model import Model
@@ -18,6 +18,7 @@ from symimp.model.signs import Sign
 from symimp.properties.conditions import breaches
 from symimp.properties.disguises import group_by, undisguised, weighted_game_of
 from symimp.properties.examination import Examination
+from symimp.properties.lattices import Lattice
 from symimp.properties.positivity import vanishes
 from symimp.properties.symmetry import structural_classes
 from symimp.properties.trends import shares_of
@@ -156,7 +157,9 @@ class _Casting:
     def _is_same(self, other: Expr) -> bool:
         gap, region = self._f - other, self._examination.region
         held = [agent for agent in self._model.symbols if gap.has(agent)]
-        if len(held) <= MAX_VERTEX_AGENTS and _is_linear_on_orders(gap, self._examination.agents):
+        agents = self._examination.agents
+        leaves = Lattice(gap, lambda part: not agents.isdisjoint(part.free_symbols)).leaves
+        if len(held) <= MAX_VERTEX_AGENTS and agents.issuperset(leaves):
             vertices = (dict(zip(held, ends, strict=True)) for ends in product((S.Zero, S.One), repeat=len(held)))
             return all(vanishes(gap.xreplace(vertex), region) for vertex in vertices)
         return within(self._patience / 2, lambda: vanishes(gap, region), False)
@@ -201,20 +204,3 @@ def _ranked_effects(shares: Sequence[tuple[Symbol, Expr]], alone: Expr, rest: Ex
     for lower, higher in pairwise(order):
         ranks[higher] = ranks[lower] + bool(effects[higher] - effects[lower] > scale / 10 ** (DIGITS - 6))
     return [rank - ranks[0] for rank in ranks[1:]]
-
-
-def _is_linear_on_orders(expr: Expr, agents: frozenset[Symbol]) -> bool:
-    """Such a function is linear where the agents stand in one order, so the vertices of the cube determine it."""
-
-    def picks_an_agent(node: Expr) -> bool:
-        selects = isinstance(node, (Minimum, Maximum, Kth)) or (isinstance(node, Median) and len(node.inputs) % 2 == 1)
-        return node in agents or (selects and all(map(picks_an_agent, node.inputs)))
-
-    for term in Add.make_args(expr):
-        rest = term.as_independent(*agents, as_Add=False)[1]
-        if rest.is_Add and _is_linear_on_orders(rest, agents):
-            continue
-        is_node = isinstance(rest, OrderFunction) and not isinstance(rest, Sugeno)
-        if not (rest.is_number or rest in agents or (is_node and all(map(picks_an_agent, rest.inputs)))):
-            return False
-    return True

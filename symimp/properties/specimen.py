@@ -28,6 +28,7 @@ class Specimen(Model):
         f = self.function
         if f.has(Dual, PowerMean):
             f = f.replace(_is_shorthand, lambda node: node.written_out())
+        f = f.xreplace({root: sp.Abs(root.base.base) for root in f.atoms(sp.Pow) if _is_root_of_a_square(root)})
         return f.xreplace({a.symbol: a.worst + (a.best - a.worst) * a.symbol for a in self.agents if a.is_scaled})
 
     @cached_property
@@ -57,6 +58,10 @@ class Specimen(Model):
             return []
         inner = (node for node in sp.postorder_traversal(self.unit) if node is not self.unit)
         return list(dict.fromkeys(node for node in inner if isinstance(node, MEANS)))
+
+
+def _is_root_of_a_square(power: Expr) -> bool:
+    return bool(power.exp == S.Half and power.base.is_Pow and power.base.exp == 2)
 
 
 def _is_shorthand(node: Basic) -> bool:

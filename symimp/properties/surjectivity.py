@@ -80,6 +80,11 @@ def corner_cases(model: Model, end: int, known: tuple[Expr, Expr] | None = None)
 
 def zero_facts(gap: Expr) -> list[Fact]:
     """What `gap = 0` implies; for min(1, a) = 1 that is a ≥ 1."""
+    for node in gap.atoms(sp.Piecewise):
+        (first, test), *rest = node.args
+        zeros = [gap.xreplace({node: value}) for value in (first, *(value for value, _ in rest))]
+        if len(rest) == 1 and test.is_Relational and all(zero.is_Rational for zero in zeros) and zeros.count(0) == 1:
+            return [Fact.of(test if zeros[0] == 0 else test.negated)]
     gap = gap.as_numer_denom()[0] if not gap.is_polynomial() else gap
     for node in gap.atoms(Minimum, Maximum):
         side = Sign.NONNEGATIVE if isinstance(node, Minimum) else Sign.NONPOSITIVE

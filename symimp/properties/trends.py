@@ -5,7 +5,7 @@ and has no pole there: `domain` proves that.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import or_
 
@@ -22,7 +22,9 @@ from symimp.model.relations import Fact
 from symimp.model.signs import Sign, sign_of_number, sign_of_product, sign_of_sum
 from symimp.properties.capacities import steps
 from symimp.properties.kinks import KINKS, cases, conditions_of, innermost_kink, narrowed, switch_of
+from symimp.properties.lattices import Lattice
 from symimp.properties.positivity import is_one_sided, sign_over, vanishes
+from symimp.properties.symmetry import structural_classes
 
 RISING = (sp.exp, sp.log, sp.tanh, sp.atan, sp.sinh, sp.asinh, sp.erf)
 SMOOTH = (*RISING, sp.sin, sp.cos, sp.cosh)
@@ -39,8 +41,11 @@ def doubtful_agents(f: Expr, region: Assumptions, agents: Iterable[Symbol], *, t
     if not (thorough and doubtful):
         return doubtful
     shares = shares_of(f, everyone)
-    alone = (Trends(frozenset([x]), everyone, region, thorough=True).at_best(shares[x]) for x in doubtful)
-    return [agent for agent, trend in zip(doubtful, alone, strict=True) if trend not in Sign.NONNEGATIVE]
+    for equals in structural_classes(f, agents, [None] * len(agents)):
+        if (x := equals[0]) in suspects:
+            trend = Trends(frozenset([x]), everyone, region, thorough=True).at_best(shares[x])
+            suspects -= set(equals) if trend in Sign.NONNEGATIVE else set()
+    return [agent for agent in doubtful if agent in suspects]
 
 
 def shares_of(f: Expr, agents: frozenset[Symbol]) -> dict[Symbol, Expr]:
@@ -79,10 +84,9 @@ class Trends:
             return Sign.ZERO
         if expr not in self._known:
             trend = self._by_structure(expr)
-            if self._thorough and not is_one_sided(trend):
-                trend = self._by_slope(expr)
-            if self._thorough and not is_one_sided(trend):
-                trend = self._by_cases(expr)
+            for attempt in (self._by_vertices, self._by_slope, self._by_cases) if self._thorough else ():
+                if not is_one_sided(trend):
+                    trend = attempt(expr)
             self._known[expr] = trend | Sign.ZERO
         return self._known[expr]
 
@@ -123,7 +127,26 @@ class Trends:
             return sign_of_sum(map(self.of, expr.args))
         if isinstance(expr, (OrderFunction, Multilinear, PowerMean)) and self._rises_with_inputs(expr):
             return sign_of_sum(map(self.of, expr.inputs))
-        return Sign.ANY
+        return self._of_thresholds(expr.args) if isinstance(expr, sp.Piecewise) else Sign.ANY
+
+    def _of_thresholds(self, branches: Sequence[Basic]) -> Sign:
+        """Cases whose conditions each change once, with a constant on one side of the change."""
+        (value, condition), *rest = branches
+        if not rest:
+            return self.of(value) if condition is S.true else Sign.ANY
+        others = [other for other, _ in rest]
+        if self._varies(value) and any(map(self._varies, others)):
+            return Sign.ANY
+        step = reduce(or_, (self._region.quick_sign(value - other) for other in others))
+        return self.of(value) + self._of_thresholds(rest) + step * self._of_condition(condition)
+
+    def _of_condition(self, condition: Basic) -> Sign:
+        """The trend of its truth, where true is more than false."""
+        if isinstance(condition, (sp.And, sp.Or)):
+            return sign_of_sum(map(self._of_condition, condition.args))
+        if isinstance(condition, (sp.Gt, sp.Ge, sp.Lt, sp.Le)):
+            return self.of(condition.gts) + -self.of(condition.lts)
+        return Sign.ANY if self._varies(condition) else Sign.ZERO
 
     def _rises_with_inputs(self, node: Aggregate) -> bool:
         return all(self._sign(needed) in Sign.NONNEGATIVE for needed in requirements(node))
@@ -154,6 +177,16 @@ class Trends:
             return Sign.ANY
         trend = self.of(base) * self._sign(exponent) if self._varies(base) else Sign.ZERO
         return trend + self.of(exponent) * self._sign(base - 1) if self._varies(exponent) else trend
+
+    def _by_vertices(self, expr: Expr) -> Sign:
+        """A sum of minima and maxima follows each of their inputs in which it has no negative slope."""
+        if not (expr.is_Add and (lattice := Lattice(expr, self._varies)).has_kinks):
+            return Sign.ANY
+        moved = [leaf for leaf in lattice.leaves if self._varies(leaf)]
+        for slopes in map(lattice.least_slopes, moved):
+            if slopes is None or any(self._sign(slope) not in Sign.NONNEGATIVE for slope in slopes):
+                return Sign.ANY
+        return sign_of_sum(map(self.of, moved))
 
     def _by_slope(self, expr: Expr) -> Sign:
         """The chain rule, in which a continuous part with no derivative counts as a variable of its own."""

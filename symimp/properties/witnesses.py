@@ -66,7 +66,7 @@ class Instance:
 
     def _shown(self, point: Point) -> Expr:
         exact = self.exact(point)
-        if exact is not None and exact.is_number and len(str(exact)) <= MAX_EXACT_LENGTH:
+        if exact is not None and exact.is_Rational and len(str(exact)) <= MAX_EXACT_LENGTH:
             return exact
         rounded = self.value(point)
         return S.NaN if rounded is None else rounded or S.Zero

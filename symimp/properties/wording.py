@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr
+from sympy.printing.str import StrPrinter
 
 from symimp.algebra.names import natural_key
 from symimp.properties.verdicts import Verdict
@@ -17,6 +18,33 @@ MAX_LENGTH = 160
 LEAST_DIGITS = 6
 
 
+class _ModelPrinter(StrPrinter):
+    """The model language, where it differs from SymPy's."""
+
+    def _print_Sum(self, expr: Expr) -> str:
+        text = self._print(expr.function)
+        for index, low, high in expr.limits:
+            text = f"{'prod' if isinstance(expr, sp.Product) else 'sum'}({text}, {index}={low}..{high})"
+        return text
+
+    _print_Product = _print_Sum
+
+    def _print_Piecewise(self, expr: Expr) -> str:
+        return f"piecewise({self.stringify(expr.args, ', ')})"
+
+    def _print_Abs(self, expr: Expr) -> str:
+        return f"abs({self._print(expr.args[0])})"
+
+    def _print_And(self, expr: Basic) -> str:
+        return self.stringify(expr.args, " and ")
+
+    def _print_Or(self, expr: Basic) -> str:
+        return f"({self.stringify(expr.args, ' or ')})"
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return "exp(1)"
+
+
 def shortened(text: str) -> str:
     return text if len(text) <= MAX_LENGTH else text[: MAX_LENGTH - 4].rpartition(" ")[0] + " ..."
 
@@ -24,9 +52,9 @@ def shortened(text: str) -> str:
 def expression_text(expr: Expr) -> str:
     """Of a long sum only the start, which is also all that there is time to print."""
     if len(expr.args) <= MAX_LISTED or not expr.is_Add:
-        return shortened(str(expr))
+        return shortened(_ModelPrinter().doprint(expr))
     terms = sorted(expr.args, key=lambda term: min(map(natural_key, term.free_symbols), default=()))
-    return shortened(" + ".join(map(str, terms[:3]))) + " + ..."
+    return shortened(" + ".join(map(_ModelPrinter().doprint, terms[:3]))) + " + ..."
 
 
 class Wording(NamedTuple):
@@ -46,7 +74,7 @@ class Wording(NamedTuple):
         moved = next((self.math(self.write(agent)) for agent in first if first[agent] != last[agent]), "")
         reason = verdict.reason.replace("{agent}", moved)
         digits = next(
-            (d for d in range(LEAST_DIGITS, DIGITS) if len({v.evalf(d) for v in witness.values}) > 1), LEAST_DIGITS
+            (d for d in range(LEAST_DIGITS, DIGITS) if len({str(v.evalf(d)) for v in witness.values}) > 1), LEAST_DIGITS
         )
         values = [self.number(value, digits) for value in witness.values]
         if len(values) > len(witness.points):

@@ -15,6 +15,9 @@ def names(agents):
     ("text", "monotone", "continuous", "surjective"),
     [
         ("x1*x2**2", True, True, True),
+        ("(x1 + x2 + x3)/2 - (min(x1, x2) + min(x2, x3))/4", True, True, True),
+        ("x1 + x2/4 + x3/4 - min(x1, x2)/2", False, True, False),
+        ("piecewise((x1 - 0.001, x1 > 0.4321 and x1 < 0.43211), (x1, True))", False, False, None),
         ("x1/2", True, True, False),
         ("4*x1*(1 - x1)", False, True, True),
         ("x1 - x2", False, True, False),
