@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Integral
-from typing import overload
+from typing import Any, overload
 
 from sympy import Basic, Expr
 
@@ -10,7 +10,7 @@ from symimp.api.arguments import require_limits
 from symimp.api.formula import model_of
 from symimp.errors import DomainError
 from symimp.limits import DEFAULT_TIMEOUT
-from symimp.render.verdicts import verdicts_json, verdicts_latex, verdicts_markdown, verdicts_text
+from symimp.render.verdicts import verdicts_data, verdicts_latex, verdicts_markdown, verdicts_text
 from symimp.syntax.beside import Relations, Settings
 from symimp.theorems.assertions import given_values, read_assertion
 from symimp.theorems.findings import Finding, Report
@@ -51,15 +51,20 @@ class Verification(Sequence[Finding]):
     def notes(self) -> tuple[str, ...]:
         return self._report.notes
 
-    def latex(self, standalone: bool = False) -> str:
+    def text(self, width: int = 100) -> str:
+        """What `symimp verify` prints."""
+        return verdicts_text(self._report, width)
+
+    def latex(self, *, standalone: bool = False) -> str:
         """The verdicts, and each theorem with its proof, for an appendix or as a whole document."""
         return verdicts_latex(self._report, standalone)
 
-    def json(self) -> str:
-        return verdicts_json(self._report)
+    def to_dict(self) -> dict[str, Any]:
+        """What `symimp verify --format json` prints."""
+        return verdicts_data(self._report)
 
     def __repr__(self) -> str:
-        return verdicts_text(self._report)
+        return self.text()
 
     def _repr_markdown_(self) -> str:
         return verdicts_markdown(self._report)

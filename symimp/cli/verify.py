@@ -59,7 +59,8 @@ def verify(
     The exit status is 1 if a claim is refuted, unless that is a listed erratum, and 3 if one is undecided.
     """
     from symimp.api.verification import findings_for
-    from symimp.render.verdicts import verdicts_json, verdicts_latex, verdicts_text
+    from symimp.render.result_json import json_text
+    from symimp.render.verdicts import verdicts_data, verdicts_latex, verdicts_text
 
     form = chosen_format(output_format, output, standalone)
     text = None if model is None and file is None else read_input(model, file, "model")
@@ -68,7 +69,7 @@ def verify(
     renderers = {
         "text": lambda: verdicts_text(report, text_width(output), steps),
         "latex": lambda: verdicts_latex(report, standalone, steps),
-        "json": lambda: verdicts_json(report),
+        "json": lambda: json_text(verdicts_data(report)),
     }
     emit(renderers[form](), output)
     verdicts = {finding.verdict for finding in report.findings if not finding.erratum}

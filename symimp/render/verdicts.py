@@ -14,7 +14,6 @@ from symimp.model.model import Model
 from symimp.render.document import standalone
 from symimp.render.notation import Notation
 from symimp.render.pages import LatexPage, MarkdownPage, Page, Table, TextPage, joined
-from symimp.render.result_json import json_text
 from symimp.render.statement import Statement
 from symimp.render.steps import with_measures, write_step, write_steps
 from symimp.render.tables import latex_table, paragraph_column, text_table
@@ -77,8 +76,8 @@ def verdicts_markdown(report: Report) -> str:
     return "\n\n".join(blocks)
 
 
-def verdicts_json(report: Report) -> str:
-    return json_text({"format": 1, "claims": list(map(_data, report.findings)), "notes": list(report.notes)})
+def verdicts_data(report: Report) -> dict[str, Any]:
+    return {"format": 1, "claims": list(map(_data, report.findings)), "notes": list(report.notes)}
 
 
 def _has_a_table(report: Report) -> bool:
