@@ -103,6 +103,8 @@ def _narrowed(source: str, room: float) -> Iterator[Atom]:
             yield from _narrowed(_outer(atom.arguments[0]) + "^{1/2}", room)
         elif atom.head.startswith("{") and not atom.scripts:
             yield from _narrowed(atom.head[1:-1], room)
+        elif atom.scripts and atom.source.endswith(raised := f"^{{{atom.scripts[-1]}}}"):
+            yield from _narrowed(rf"{atom.source.removesuffix(raised)}\uparrow{_outer(atom.scripts[-1])}", room)
         else:
             yield atom
 

@@ -161,6 +161,8 @@ class LatexWriter(Writer):
         return Written(r"\mathrm{e}")
 
     def _write_exp(self, expr: Expr) -> Written:
+        if expr.args[0] == 1:
+            return self._write_Exp1(expr)
         raised = self.inline(expr.args[0])
         if len(raised) > LONGEST_EXPONENT or expr.args[0].has(sp.exp, sp.Integral, sp.Sum):
             return self.call(r"\exp", self(expr.args[0]))

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
+from zlib import crc32
 
 from sympy import Basic
 
@@ -129,8 +130,8 @@ class Page:
     def table(self, table: Table) -> None:
         raise NotImplementedError
 
-    def reference(self, label: str) -> str:
-        """How a sentence refers to the table with this label."""
+    def reference(self, table: Table) -> str:
+        """How a sentence refers to the table."""
         return "the table"
 
     def remark(self, text: str) -> None:
@@ -269,6 +270,7 @@ class LatexPage(_TypesetPage):
     """Needs amsmath, amssymb and booktabs; a long table also longtable, and one with long names array."""
 
     _is_tight = False
+    _mark = ""
 
     def words(self, text: str) -> str:
         return latex_text(text)
@@ -301,7 +303,7 @@ class LatexPage(_TypesetPage):
             head = body[: body.index(r"\endhead")]
             lines = [
                 first,
-                caption + rf"\label{{tab:{table.label}}}\\",
+                caption + rf"\label{{{self._label(table)}}}\\",
                 *head,
                 r"\endfirsthead",
                 *body,
@@ -312,15 +314,22 @@ class LatexPage(_TypesetPage):
                 r"\begin{table}[ht]",
                 r"\centering",
                 caption,
-                rf"\label{{tab:{table.label}}}",
+                rf"\label{{{self._label(table)}}}",
                 r"\smallskip" + r"\renewcommand{\arraystretch}{1.2}" * any("^" in cell for row in rows for cell in row),
                 *body,
                 r"\end{table}",
             ]
         self._blocks += ["", "\n".join([lines[0], textwrap.indent("\n".join(lines[1:-1]), "  "), lines[-1]]), ""]
 
-    def reference(self, label: str) -> str:
-        return rf"Table~\ref{{tab:{label}}}"
+    def reference(self, table: Table) -> str:
+        return rf"Table~\ref{{{self._label(table)}}}"
+
+    def _label(self, table: Table) -> str:
+        """With a mark of the model as stated and of its inputs, since a paper may hold several results."""
+        if not self._mark:
+            stated = [*self._blocks, *self._sentences, *(row[0] for row in table.rows)]
+            self._mark = f"{crc32(' '.join(stated).encode()) % 16**5:05x}"
+        return f"tab:{table.label}-{self._mark}"
 
     def remark(self, text: str) -> None:
         self.end_paragraph()

@@ -150,9 +150,10 @@ class Report:
         elif self._kinds != {"numeric"} and not (values.need_a_table and values.fit_in_the_table):
             self._omitted = "The exact values are too long to show; the JSON output has them."
         if values.need_a_table:
-            reference = page.reference("importance")
+            table = values.table(source and f", by {source}")
+            reference = page.reference(table)
             page.say(f"{reference[0].upper()}{reference[1:]} gives the importance of each input.")
-            page.table(values.table(source and f", by {source}"))
+            page.table(table)
         elif source or self._omitted:
             page.say(
                 f"{source.capitalize()} gives{values.accuracy()}{',' * bool(values.accuracy())}" if source else "Then"
@@ -171,7 +172,7 @@ class Report:
         return length <= (LONGEST_TYPESET if self.notation.is_typeset else LONGEST_IN_TEXT)
 
     def _exact_values(self, values: Values, with_decimals: bool) -> None:
-        is_few = 1 < len(self._derivation.agents) <= MOST_IN_A_VECTOR and with_decimals
+        is_few = 1 < len(self._derivation.agents) <= MOST_IN_A_VECTOR and with_decimals and not values.are_all_equal
         fractions = [m for m, entries in self._columns.items() if is_few and all(e.expr.is_Rational for e in entries)]
         others = [measure for measure in self._columns if measure not in fractions]
         if others and others[0] != "phi":

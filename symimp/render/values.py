@@ -34,14 +34,18 @@ class Values:
         self.error = max(error_of(entry) for entries in columns.values() for entry in entries)
 
     @property
+    def are_all_equal(self) -> bool:
+        """Whether one formula in i serves all agents."""
+        return all(len(set(entries)) == 1 for entries in self._columns.values()) and bool(self._notation.numbers)
+
+    @property
     def need_a_table(self) -> bool:
         notation = self._notation
         has_words = not notation.numbers and any(len(agent.name) > 2 for agent in notation.agents)
-        is_uniform = all(len(set(entries)) == 1 for entries in self._columns.values()) and bool(notation.numbers)
         return (
             has_words
             or bool(tabled_weights(notation.model))
-            or (len(notation.agents) > MOST_IN_A_VECTOR and not is_uniform)
+            or (len(notation.agents) > MOST_IN_A_VECTOR and not self.are_all_equal)
         )
 
     def decimal(self, entry: Entry) -> str:

@@ -1,10 +1,12 @@
 """Reports on models of every family: they compile, fit the line, and their abbreviations expand to the result."""
 
+import re
 from functools import cache
 from itertools import permutations
 
 import pytest
 import sympy as sp
+from standard_cases import STANDARD_MODELS
 from sympy import Integer, Rational, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from texing import faults, in_article, needs_pdflatex
@@ -171,7 +173,7 @@ def test_two_powers_read_as_in_a_paper():
 @pytest.mark.parametrize(
     ("text", "piece"),
     [
-        ("x1*x2**2*x3**3", r"\frac{1}{144}(35,50,59)\approx(0.2431,0.3472,0.4097)"),
+        ("x1*x2**2*x3**3", r"\frac{1}{144}(35,50,59)\approx (0.2431,0.3472,0.4097)"),
         ("prod(x[i]**a[i], i=1..5)", r"\frac{1}{5\Lambda}+\frac{a_i}{\Lambda}\biggl(1+\frac{e_1(a_{-i})}{2}+"),
         ("prod(x[i]**a[i], i=1..5)", r"\frac{a_i+1}{a_1+\dots+a_5+5}"),
         (GENERAL[0], r"\frac{1}{n\Lambda}+\frac{\alpha_i}{\Lambda}\sum_{k=0}^{n-1}\frac{e_k(\alpha_{-i})}{k+1}"),
@@ -179,6 +181,7 @@ def test_two_powers_read_as_in_a_paper():
         (WITH_PARAMETERS[8], r"\lambda w_i+(1-\lambda)\biggl(\frac{1}{2}+"),
         (WITH_PARAMETERS[9], r"m_i+\frac{m_{ij}+m_{ik}}{2}"),
         (WITH_PARAMETERS[11], r"(w_1-c)_+^2"),
+        ("min(x1, x2, x3)", r"\varphi_i(f)=\widetilde{\psi}_i(f)=\psi_i(f)=\frac{1}{3}\approx 0.3333"),
         (IN_NUMBERS[3], r"\frac{1}{21}\approx 0.0476"),
         (IN_NUMBERS[4], r"the weighted median of $x_1,\dots,x_4$ with weights $(2,1,1,1)$"),
     ],
@@ -221,6 +224,19 @@ def test_every_report_compiles_without_an_overfull_line(document_class, tmp_path
 
 
 @needs_pdflatex
+def test_the_standard_models_compile_without_an_overfull_line(tmp_path):
+    body = "\n\n".join(Contents(derived(text)).latex() for text in STANDARD_MODELS)
+    assert faults(in_article(body), tmp_path) == []
+
+
+def test_two_results_in_one_paper_have_different_labels():
+    first, second = (Contents(derived(f"f(speed, cost) = speed*cost**{k}")).latex() for k in (1, 2))
+    labels = [re.findall(r"\\(?:label|ref)\{(.*?)\}", text) for text in (first, second)]
+    assert [len(found) for found in labels] == [2, 2]
+    assert [len(set(found)) for found in (*labels, labels[0] + labels[1])] == [1, 1, 2]
+
+
+@needs_pdflatex
 def test_a_whole_document_compiles(tmp_path):
     assert faults(all_contents()[-2].latex(whole_document=True), tmp_path) == []
 
@@ -239,4 +255,4 @@ def test_names_stay_text_in_a_notebook():
     markdown = all_contents()[-2].markdown()
     assert "R&#38;D" in markdown
     assert r"\input" not in markdown
-    assert "$3" not in markdown.replace("| $3$ |", "").replace("$3/", "")
+    assert "&#91;1&#93; &#35;2 <span>&#36;</span>3" in markdown

@@ -1,0 +1,5 @@
+"""Standard aggregation functions of every family, for the tests and the benchmarks."""
+
+from pathlib import Path
+
+STANDARD_MODELS = Path(__file__).with_name("standard_models.txt").read_text(encoding="utf-8").splitlines()
