@@ -1,0 +1,65 @@
+"""The manual says what the program does."""
+
+import doctest
+import re
+import runpy
+
+import pytest
+from docs.transcripts import PAGES, ROOT, agrees, checkout, examples, output_of
+
+import symimp
+from symimp.cli.main import COMMANDS, program
+
+
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=[page.name for page in pages])
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@each([page for page in PAGES if examples(page)])
+def test_console_examples(page):
+    with checkout():
+        for command, shown in examples(page):
+            printed = output_of(command)
+            assert agrees(shown, printed), f"$ {command}\n{printed}"
+
+
+@each([page for page in PAGES if ">>> " in text_of(page)])
+def test_python_examples(page):
+    source = re.sub(r"(?m)^```$", "", text_of(page))
+    test = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), 0)
+    with checkout():
+        results = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
+    assert results.attempted and not results.failed
+
+
+@each(PAGES)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`\n]*`|\$[^$\n]*\$", "", text_of(page))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+
+
+def test_the_reference_names_every_option_and_public_name():
+    options = {option for name in COMMANDS for p in program.get_command(None, name).params for option in p.opts}
+    commands, api = text_of(ROOT / "docs" / "commands.md"), text_of(ROOT / "docs" / "api.md")
+    assert sorted(option for option in options if option.startswith("--") and f"`{option}" not in commands) == []
+    assert [name for name in symimp.__all__ if f"`{name}" not in api] == []
+
+
+def test_the_table_of_closed_forms_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "examples" / "closed_forms.py"))["page"]()
+    assert page == text_of(ROOT / "docs" / "closed-forms.md")
+
+
+def test_a_shortened_example_must_still_match():
+    assert agrees("a\n...\nd\n", "a\nb\nc\nd\n")
+    assert not agrees("a\n...\nd\n", "a\nb\nc\n")
+    assert not agrees("a\n", "a\nb\n")
