@@ -13,12 +13,16 @@ from pathlib import Path
 from types import FunctionType, MethodType
 from typing import NamedTuple
 
+# The cases share their data with the tests.
+sys.path.append(str(Path(__file__).parents[1]))
+
 
 @dataclass(frozen=True)
 class Case:
     """`run` and `baseline` take no arguments and are timed whole, child processes included.
 
     To leave set-up such as imports out of the time, do it first and return a function: then only that is timed.
+    To report a time of your own, such as a median, return it as a float.
     """
 
     name: str
@@ -60,6 +64,8 @@ def _timed(function):
     start = time.perf_counter()
     result = function()
     seconds = time.perf_counter() - start
+    if isinstance(result, float):
+        return result
     return _timed(result) if isinstance(result, FunctionType | MethodType | partial) else seconds
 
 

@@ -1,33 +1,45 @@
 """Print the speed and memory figures: python tests/benchmarks/run.py [part of a name ...]"""
 
+import compileall
 import sys
 from pathlib import Path
 
 from harness import cases_in, measure
 
+import symimp
 from symimp.progress import track
 from symimp.render.tables import text_table
 
-HEADER = ("Case", "Time", "Memory", "Baseline", "Speed-up", "Target")
+MODULES = ("commands", "formulas", "numeric", "games", "theorems")
+HEADER = ("Case", "Time", "Memory", "Baseline", "Memory", "Against it", "Target")
 
 
 def shown(measurement):
-    return measurement.failure or f"{measurement.seconds:.3g} s"
+    if measurement.failure:
+        return measurement.failure, ""
+    return f"{measurement.seconds:.3g} s", f"{measurement.megabytes:.0f} MB"
+
+
+def compared(own, base):
+    if own.failure or not base.seconds:
+        return ""
+    if own.seconds > base.seconds:
+        return f"{own.seconds / base.seconds:,.1f}x as long"
+    return f"{'over ' if base.failure else ''}{base.seconds / own.seconds:,.1f}x faster"
 
 
 def row(path, position, case):
     own = measure(path, position, "run", case.limit)
-    memory = "" if own.failure else f"{own.megabytes:.0f} MB"
     if case.baseline is None:
-        return own, (case.name, shown(own), memory, "", "", case.target)
+        return own, (case.name, *shown(own), "", "", "", case.target)
     base = measure(path, position, "baseline", case.baseline_limit)
-    comparable = base.seconds and not own.failure
-    ratio = f"{'over ' if base.failure else ''}{base.seconds / own.seconds:,.2f}x" if comparable else ""
-    return own, (case.name, shown(own), memory, shown(base), ratio, case.target)
+    return own, (case.name, *shown(own), *shown(base), compared(own, base), case.target)
 
 
 def main(filters):
-    paths = [path for path in sorted(Path(__file__).parent.glob("*.py")) if path.stem not in ("harness", "run")]
+    # An installed package is compiled, as SymPy is; a checkout may not be.
+    compileall.compile_dir(Path(symimp.__file__).parent, quiet=1)
+    paths = [Path(__file__).with_name(f"{name}.py") for name in MODULES]
     chosen = [
         (path, position, case)
         for path in paths
@@ -37,7 +49,7 @@ def main(filters):
     if not chosen:
         sys.exit("No case has such a name.")
     measurements, rows = zip(*(row(*entry) for entry in track(chosen, "Benchmarks")), strict=True)
-    print(text_table(HEADER, rows, "lrrrrl", 140))
+    print(text_table(HEADER, rows, "lrrrrrl", 160))
     sys.exit(any(measurement.failure for measurement in measurements))
 
 

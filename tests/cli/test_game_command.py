@@ -3,11 +3,10 @@
 import csv
 import io
 import json
-import shutil
-import subprocess
 from fractions import Fraction
 
 import pytest
+from texing import faults, in_article, needs_pdflatex
 
 from symimp.cli.main import run
 from symimp.games import indices
@@ -127,7 +126,7 @@ def test_names_stay_text_in_latex():
     assert latex_text("Россия α 中") == r"Rossiya $\alpha$ {[}U+4E2D{]}"
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@needs_pdflatex
 def test_latex_compiles_without_an_overfull_line(game, awkward, tmp_path):
     many = f"[1500; {', '.join(str(k) for k in range(1, 76))}]"
     cases = [
@@ -139,9 +138,7 @@ def test_latex_compiles_without_an_overfull_line(game, awkward, tmp_path):
         [many, "--exact"],
     ]
     fragments = "\n".join(game(*case, "--format", "latex") for case in cases)
-    plain = r"\documentclass{article}\usepackage{amsmath,array,booktabs,longtable}\begin{document}%s\end{document}"
-    for document in (plain % fragments, game("--weights", awkward, "--standalone"), game(many, "--standalone")):
-        (tmp_path / "game.tex").write_text(document, encoding="ascii")
-        done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "game.tex"], cwd=tmp_path, capture_output=True)
-        assert done.returncode == 0, done.stdout[-1500:]
-        assert b"Overfull" not in done.stdout
+    whole = (game("--weights", awkward, "--standalone"), game(many, "--standalone"))
+    for document in (in_article(fragments), *whole):
+        assert document.isascii()
+        assert faults(document, tmp_path) == []

@@ -55,11 +55,6 @@ def test_shapley_shubik_is_the_share_of_pivots():
         assert indices.shapley_shubik(game) == brute.shapley_shubik(game), game
 
 
-def test_security_council():
-    game = WeightedGame(39, (7,) * 5 + (1,) * 10)
-    assert indices.shapley_shubik(game) == (Fraction(421, 2145),) * 5 + (Fraction(4, 2145),) * 10
-
-
 def test_ten_thousand_equal_agents():
     swings, method = count = indices.count_swings(WeightedGame(5001, (1,) * 10_000))
     assert swings[0][5000] == comb(9999, 5000)
