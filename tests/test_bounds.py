@@ -54,11 +54,29 @@ def test_ctrl_c_leaves_no_worker():
         os.kill(worker, 0)
 
 
+SWALLOW_THE_FIRST = """
+import contextlib, time, symimp.cli.game
+def examine(*_):
+    with contextlib.suppress(KeyboardInterrupt):
+        print("working")
+        while True:
+            time.sleep(0.01)
+    while True:
+        time.sleep(0.01)
+symimp.cli.game.examine = examine
+"""
+
+
+@needs_signals
+def test_ctrl_c_is_heard_although_a_library_swallows_it():
+    assert interrupted(SWALLOW_THE_FIRST, "game", "[1; 1]") == "working\n"
+
+
 @needs_signals
 @pytest.mark.parametrize(
     "arguments",
     [
-        ["verify", "median-phi", "--agents", "10"],
+        ["verify", "--agents", "8"],
         ["design", STALLS_SYMPY.replace("x2", "x2**a"), "--target", "1:2", "--timeout", "3000"],
         ["game", f"[50%; {', '.join(map(str, IMF))}]"],
     ],

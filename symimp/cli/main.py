@@ -4,12 +4,14 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from symimp import __version__
+from symimp.cli.interruption import insistent_ctrl_c
 from symimp.cli.streams import prepare_streams, tell
 from symimp.errors import DomainError, SymimpError
 
@@ -53,10 +55,10 @@ def program() -> None:
     """
 
 
-def run(arguments: Sequence[str]) -> int:
+def run(arguments: Sequence[str], guard: AbstractContextManager[None] | None = None) -> int:
     """Run one command line and return its exit status. A command that fails its check calls `ctx.exit(1)`."""
     try:
-        with program.make_context("symimp", list(arguments)) as context:
+        with guard or nullcontext(), program.make_context("symimp", list(arguments)) as context:
             program.invoke(context)
     except click.exceptions.Exit as stop:
         return stop.exit_code
@@ -88,6 +90,6 @@ def main() -> NoReturn:
     prepare_streams()
     # Importing SymPy makes many lasting objects: collecting among them, at the start and at exit, is time lost.
     gc.set_threshold(OBJECTS_PER_COLLECTION)
-    status = run(sys.argv[1:])
+    status = run(sys.argv[1:], insistent_ctrl_c())
     gc.freeze()
     sys.exit(status)
