@@ -17,7 +17,8 @@ from symimp.model.general import GeneralModel
 from symimp.render import document
 from symimp.render.design_json import design_data
 from symimp.render.design_page import design_page
-from symimp.render.pages import LatexPage, MarkdownPage, TextPage
+from symimp.render.text_page import TextPage
+from symimp.render.typeset_pages import LatexPage, MarkdownPage
 from symimp.syntax.beside import ByAgent, Relations, Settings
 from symimp.syntax.concrete import concrete
 

@@ -10,10 +10,12 @@ from symimp.forms.renaming import renamed
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model
 from symimp.render.notation import Notation, agents_of
-from symimp.render.pages import LatexPage, MarkdownPage, Page, TextPage
+from symimp.render.pages import Page
 from symimp.render.result_json import parameters_of
 from symimp.render.statement import Statement
+from symimp.render.text_page import TextPage
 from symimp.render.typed import with_text
+from symimp.render.typeset_pages import LatexPage, MarkdownPage
 from symimp.syntax.beside import ByAgent, Relations, Settings
 from symimp.syntax.from_sympy import model_from_sympy
 from symimp.syntax.reader import read_model

@@ -12,9 +12,9 @@ from symimp.limits import DEFAULT_TIMEOUT
 from symimp.properties.inspection import Inspection, inspection
 from symimp.properties.witnesses import Witness
 from symimp.render import document
-from symimp.render.pages import LatexPage, MarkdownPage
 from symimp.render.properties_json import PROPERTIES, inspection_data
 from symimp.render.properties_page import inspection_prose, inspection_text
+from symimp.render.typeset_pages import LatexPage, MarkdownPage
 from symimp.syntax.beside import ByAgent, Relations, Settings
 
 

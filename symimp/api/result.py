@@ -16,9 +16,11 @@ from symimp.methods.steps import Step
 from symimp.numeric.estimate import Check
 from symimp.render.decimals import error_of, value_of
 from symimp.render.derivations import Contents
-from symimp.render.pages import LatexPage, MarkdownPage, Page, TextPage
+from symimp.render.pages import Page
 from symimp.render.result_json import as_data, columns_of, parameters_of
 from symimp.render.steps import write_steps
+from symimp.render.text_page import TextPage
+from symimp.render.typeset_pages import LatexPage, MarkdownPage
 
 _WEAKEST_FIRST: tuple[Kind, ...] = ("numeric", "integral", "general", "closed")
 

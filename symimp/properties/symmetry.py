@@ -9,23 +9,17 @@ from sympy import Basic, Expr, Symbol
 
 from symimp.functions.order import OWA, Choquet, Kth, Maximum, Median, Minimum, Sugeno, WeightedMedian
 from symimp.functions.other import Multilinear, PowerMean
-from symimp.model.model import Model
 from symimp.properties.capacities import equal_positions
 
 UNORDERED = (sp.Add, sp.Mul, Minimum, Maximum, Median, sp.Min, sp.Max, sp.And, sp.Or)
 MAX_TRIALS = 20_000
 
 
-def equal_agents(model: Model) -> tuple[tuple[Symbol, ...], ...]:
-    """Classes of agents with one law, any two of which can be exchanged in f. Every agent is in one class.
+def structural_classes(f: Expr, agents: Sequence[Symbol], kinds: Sequence[Hashable]) -> tuple[tuple[Symbol, ...], ...]:
+    """Classes of agents of one kind, any two of which can be exchanged in f. Every agent is in one class.
 
     Agents of different classes may still be symmetric in a way that the form of f hides.
     """
-    return structural_classes(model.unit, model.symbols, [agent.law for agent in model.agents])
-
-
-def structural_classes(f: Expr, agents: Sequence[Symbol], kinds: Sequence[Hashable]) -> tuple[tuple[Symbol, ...], ...]:
-    """The same for any function, where only agents of one kind may share a class."""
     graph = _Graph(f, agents)
     places = graph.places()
     trials = max(2, MAX_TRIALS // len(agents))

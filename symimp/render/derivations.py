@@ -10,10 +10,12 @@ from symimp.measures.derivation import Derivation
 from symimp.render.document import standalone
 from symimp.render.notation import agents_of
 from symimp.render.orders import write_orders
-from symimp.render.pages import LatexPage, MarkdownPage, Page, TextPage
+from symimp.render.pages import Page
 from symimp.render.report import Report
 from symimp.render.result_json import parameters_of
 from symimp.render.steps import write_steps
+from symimp.render.text_page import TextPage
+from symimp.render.typeset_pages import LatexPage, MarkdownPage
 
 if TYPE_CHECKING:
     from symimp.measures.orders import OrderRow

@@ -8,8 +8,9 @@ from sympy import Expr, Symbol
 from symimp.inverse.answer import Answer, Setting
 from symimp.render.decimals import decimal_of, rounded
 from symimp.render.game_latex import game_math
-from symimp.render.pages import Equation, Page, Table, TextPage, joined
+from symimp.render.pages import Equation, Page, Table, joined
 from symimp.render.properties_page import relations_phrase, show_function
+from symimp.render.text_page import TextPage
 
 MAX_EXACT_LENGTH = 24
 MAX_SIDE_BY_SIDE = 4

@@ -8,7 +8,8 @@ from sympy import Expr, Symbol
 
 from symimp.measures.derivation import Entry
 from symimp.render.notation import Notation
-from symimp.render.pages import Equation, Table, cell_width
+from symimp.render.pages import Equation, Table
+from symimp.render.typeset_pages import cell_width
 from symimp.render.widths import LINE
 
 if TYPE_CHECKING:

@@ -10,9 +10,10 @@ from symimp.model.model import Model
 from symimp.properties.inspection import Inspection
 from symimp.properties.verdicts import Verdict
 from symimp.properties.wording import Wording
-from symimp.render.pages import GLUE, Equation, Page, TextPage, joined
+from symimp.render.pages import GLUE, Equation, Page, joined
 from symimp.render.relations import compact_relations
 from symimp.render.tables import wrap
+from symimp.render.text_page import TextPage
 
 MAX_SHOWN_LENGTH = 1_500
 

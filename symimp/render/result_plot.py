@@ -17,9 +17,9 @@ from symimp.render.decimals import value_of
 from symimp.render.escaping import csv_text
 from symimp.render.latex_writer import LatexWriter
 from symimp.render.notation import Notation
-from symimp.render.pages import LatexPage
 from symimp.render.plots import plain_label, plot_bars, plot_curves
 from symimp.render.result_json import agent_names, columns_of
+from symimp.render.typeset_pages import LatexPage
 
 STEPS = 100
 STEPS_WITH_INTEGRALS = 25

@@ -13,11 +13,13 @@ from symimp.methods.steps import Step
 from symimp.model.model import Model
 from symimp.render.document import standalone
 from symimp.render.notation import Notation
-from symimp.render.pages import LatexPage, MarkdownPage, Page, Table, TextPage, joined
+from symimp.render.pages import Page, Table, joined
 from symimp.render.statement import Statement
 from symimp.render.steps import with_measures, write_step, write_steps
 from symimp.render.tables import latex_table, paragraph_column, text_table
+from symimp.render.text_page import TextPage
 from symimp.render.text_writer import InputWriter
+from symimp.render.typeset_pages import LatexPage, MarkdownPage
 from symimp.render.verdict_writers import TheoremLatex, TheoremText
 from symimp.theorems.findings import Counterexample, Finding, Report, rewritten_step
 from symimp.theorems.subsets import SubsetSum

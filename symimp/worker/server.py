@@ -8,7 +8,7 @@ import threading
 from contextlib import suppress
 from queue import SimpleQueue
 
-OPERATIONS = {"integrate", "simplify", "factor", "limit", "solve", "gammasimp", "hyperexpand", "reduce_inequalities"}
+OPERATIONS = {"integrate", "simplify", "solve"}
 
 
 def serve() -> None:

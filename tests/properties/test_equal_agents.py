@@ -4,8 +4,12 @@ from random import Random
 import pytest
 import sympy as sp
 
-from symimp.properties.symmetry import equal_agents
+from symimp.properties.symmetry import structural_classes
 from symimp.syntax.reader import read_model
+
+
+def equal_agents(model):
+    return structural_classes(model.unit, model.symbols, [agent.law for agent in model.agents])
 
 
 def classes(text):

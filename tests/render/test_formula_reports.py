@@ -23,8 +23,8 @@ from symimp.measures.pipeline import derivation
 from symimp.numeric.values import evaluate
 from symimp.render.derivations import Contents
 from symimp.render.notation import Notation
-from symimp.render.pages import LatexPage
 from symimp.render.tables import display_width
+from symimp.render.typeset_pages import LatexPage
 from symimp.syntax.reader import read_model, weighted_median_model
 
 WITH_PARAMETERS = [

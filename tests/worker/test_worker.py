@@ -59,7 +59,7 @@ def test_the_worker_serves_a_script_with_no_main_guard(tmp_path):
         "import sympy\n"
         "from symimp.worker.deadline import Deadline\n"
         "from symimp.worker.gateway import ask\n"
-        "print(ask('factor', sympy.Symbol('x')**2 - 1, deadline=Deadline(60)))\n"
+        "print(ask('solve', sympy.Symbol('x')**2 - 1, deadline=Deadline(60)))\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
-    assert (done.stdout, done.stderr) == ("(x - 1)*(x + 1)\n", "")
+    assert (done.stdout, done.stderr) == ("[-1, 1]\n", "")
