@@ -3,15 +3,15 @@
 from math import prod
 
 from flint import fmpq, fmpq_poly
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol, log
 
-from symimp.algebra.rational import factored, rational
+from symimp.algebra.rational import expanded, factored, is_zero, rational
 from symimp.calculus.algebraic import over_whole_range
 from symimp.calculus.antiderivative import Rules
 from symimp.calculus.cell import Cell
 from symimp.calculus.ends import limit_at
-from symimp.calculus.normal import normal
-from symimp.calculus.outcomes import Decline, known
+from symimp.calculus.normal import merged, normal
+from symimp.calculus.outcomes import Decline, SignOf, known
 from symimp.calculus.terms import line, terms_of
 
 MAX_DEGREE = 5_000
@@ -35,6 +35,8 @@ def integral(integrand: Expr, cell: Cell) -> Expr:
     if low.is_Rational and high.is_Rational and (polynomial := _with_rational_coefficients(shape, x)) is not None:
         area = polynomial.integral()
         return scale * rational(area(fmpq(high.p, high.q)) - area(fmpq(low.p, low.q)))
+    if (low, high) == (0, 1) and (found := _over_a_logarithm(shape, x, cell.sign)) is not None:
+        return scale * found
     rules, values, antiderivatives = Rules(x, cell.sign), [], []
     for term in terms_of(shape, x, cell.sign):
         try:
@@ -44,6 +46,17 @@ def integral(integrand: Expr, cell: Cell) -> Expr:
     whole = Add(*antiderivatives)
     values += [limit_at(whole, x, high, -1, cell.sign), -limit_at(whole, x, low, 1, cell.sign)]
     return scale * factored(normal(Add(*values), cell.sign))
+
+
+def _over_a_logarithm(integrand: Expr, x: Symbol, sign: SignOf) -> Expr | None:
+    """Frullani's integral over 0..1: where the c add up to 0, Σ c·x**a / log(x) gives Σ c·log(a + 1)."""
+    if not integrand.has(1 / log(x)):
+        return None
+    top = expanded(factored(integrand * log(x)))
+    terms = [merged(term).as_coeff_exponent(x) for term in Add.make_args(top)]
+    if any(c.has(x) or a.has(x) or known(sign, a + 1) != 1 for c, a in terms) or not is_zero(top.xreplace({x: S.One})):
+        return None
+    return factored(normal(Add(*(c * log(a + 1) for c, a in terms)), sign))
 
 
 def _with_rational_coefficients(expr: Expr, x: Symbol) -> fmpq_poly | None:

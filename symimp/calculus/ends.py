@@ -139,7 +139,25 @@ class _Expansion:
         least = parts[0][0]
         for order, _ in parts:
             least = order if self.sign(order - least) < 0 else least
-        return least, constant * Add(*(self.gap ** (order - least) * unit for order, unit in parts))
+        rest = Add(*(self.gap ** (order - least) * unit for order, unit in parts))
+        hidden, rest = self._pulled_from_roots(rest)
+        return least + hidden, constant * rest
+
+    def _pulled_from_roots(self, total: Expr) -> tuple[Expr, Expr]:
+        """The same for a sum such as sqrt(1 + gap) - 1, whose zero shows once it is multiplied by its conjugate."""
+        roots = [node for node in total.atoms(sp.Pow) if node.exp == S.Half and node.has(self.gap)]
+        if len(roots) != 1 or not self._vanishes(total):
+            return S.Zero, total
+        conjugate = total.xreplace({roots[0]: -roots[0]})
+        norm = sp.expand_mul(total * conjugate)
+        if norm.has(roots[0]) or self._vanishes(conjugate):
+            return S.Zero, total
+        order, unit = self._pulled(norm)
+        return order, unit / conjugate
+
+    def _vanishes(self, expr: Expr) -> bool:
+        value = value_at(expr, self.gap, S.Zero, self.sign)
+        return value is not None and is_zero(normal(value, self.sign))
 
     def _with_series(self, expr: Expr, length: int) -> Expr:
         """The derivative of a polylogarithm is 0/0 at 0, so there its series stands in."""

@@ -90,6 +90,8 @@ class _Substitution:
             return prod(args)  # `Mul` would first deduce all that it can about each number
         if isinstance(node, sp.log) and args[0] == 0:
             return S.NegativeInfinity
+        if isinstance(node, sp.log) and args[0].has(sp.exp) and isinstance(power := sp.factor_terms(args[0]), sp.exp):
+            return power.exp
         if isinstance(node, AppliedUndef) and args[-1] in (0, 1):
             return args[-1]
         if any(arg in INFINITIES for arg in args):

@@ -24,7 +24,8 @@ SMOOTH = [
     *(1 / (1 + 2 * x**3), x * exp(x - x**2), x**a * exp(-k * x), sqrt(x) * exp(x), (exp(x) - 1) / x, sqrt(1 - x**2)),
     *(sqrt(1 + x + x**2) / (x + 1), x**2 * sp.asinh(1 / x), x**2 * log(1 + 1 / x), (a + 1) ** x, (1 + sqrt(x)) ** p),
     *(1 / (1 + x**2) ** 2, x**a * (1 - x) ** b / (1 + x), polylog(2, -1 / x), (1 + x**3) ** THIRD, log(1 - x) * log(x)),
-    *(1 / (2 - sqrt(1 - x)), log(1 + 9 * x) ** THIRD),
+    *(1 / (2 - sqrt(1 - x)), log(1 + 9 * x) ** THIRD, (sqrt(1 + x) - 1) / x, (sqrt(a + x) ** 3 - sqrt(a) ** 3) / x),
+    *((x - 1) / log(x), (x**a - x**b) / log(x), x * (x - 1) ** 2 / log(x)),
 ]
 KINKED = [
     (Max(x**2, THIRD), sqrt(THIRD)),
@@ -62,3 +63,9 @@ def test_declines_what_diverges_or_has_no_form(h):
 def test_an_open_order_of_parameters_is_not_guessed():
     with pytest.raises(Undecided):
         over_unit_interval(Min(x, a))
+
+
+def test_poles_that_cancel_against_a_root():
+    """Quadrature needs the same integrand without its cancellation."""
+    found = over_unit_interval((sqrt(4 + x) - 2 - x / 4) / x**2)
+    assert float(found) == pytest.approx(float(mpmath.quad(lambda t: -1 / (4 * (mpmath.sqrt(4 + t) + 2) ** 2), [0, 1])))

@@ -164,3 +164,17 @@ def test_the_general_formula_holds_at_special_values(model, at, f):
     result = symimp.derive(model, timeout=120)
     assert_closed(result)
     assert_definition(result, f, at)
+
+
+def test_the_logarithmic_mean():
+    assert symimp.derive("(x1 - x2)/(log(x1) - log(x2))").psi_raw == (sp.log(2), sp.log(2))
+
+
+def test_a_root_of_a_product_and_a_sum():
+    result = symimp.derive("sqrt(x1*x2 + x3)", timeout=120)
+    assert_closed(result)
+    assert_definition(result, lambda x1, x2, x3: sqrt(x1 * x2 + x3))
+
+
+def test_no_logarithm_of_an_exponential_is_left():
+    assert "log(exp" not in str(symimp.derive("log(w*exp(k*x1) + (1 - w)*exp(k*x2))/k", timeout=120).phi)
