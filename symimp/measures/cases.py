@@ -56,6 +56,16 @@ class Cases:
         tests = [*(test for test, _ in known[:-1]), S.true]
         return tuple(_by_cases(values, tests) for values in zip(*(found for _, found in known), strict=True))
 
+    def edges_without_psi(self) -> list[Basic]:
+        """The ends that the assumptions include, and at which every ψ̃ is 0. With several cases, each says so itself."""
+        known, raw = self.cases[0].model.assumptions, set(self.cases[0].solution.psi_raw)
+        ends = [fact.expr for fact in known.facts if fact.sign in (Sign.NONNEGATIVE, Sign.NONPOSITIVE)]
+        if len(self.cases) > 1 or len(ends) > MAX_SPECIAL_VALUES:
+            return []
+        edges = ((end, known.solved(end)) for end in ends)
+        empty = (end for end, values in edges if values and all(each.xreplace(values) == 0 for each in raw))
+        return [Fact(end, Sign.ZERO).relation() for end in empty]
+
 
 class TooManyCases(Exception):
     pass

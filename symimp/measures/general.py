@@ -20,6 +20,7 @@ from symimp.model.general import GeneralModel
 from symimp.model.model import Model
 from symimp.numeric.estimate import Check
 from symimp.numeric.values import evaluate
+from symimp.properties.wording import expression_text
 from symimp.syntax.concrete import concrete, written_out
 from symimp.worker.deadline import Deadline, OutOfTime
 
@@ -46,10 +47,10 @@ def general_derivation(model: GeneralModel, *, timeout: float = DEFAULT_TIMEOUT,
     exclusions = tuple(map(agent.written, agent.exclusions))
     notes = list(model.notes)
     if exclusions:
-        excluded = " or ".join(f"{exclusion.lhs} = 0" for exclusion in exclusions)
+        excluded = " or ".join(" = ".join(map(expression_text, exclusion.args)) for exclusion in exclusions)
         notes.append(f"The formulas may fail where {excluded}. For those cases, fix n with --set {model.size}=3.")
     if (found.low, found.high) != (0, 1):
-        low, high = map(agent.written, (found.low, found.high))
+        low, high = (expression_text(agent.written(end)) for end in (found.low, found.high))
         notes.append(f"{model.name} runs from {low} to {high}; the definitions are applied as written.")
     if psi is None:
         notes.append("The ψ̃ add up to 0, so ψ is not defined.")

@@ -23,6 +23,7 @@ from symimp.numeric.checking import check_measures
 from symimp.numeric.estimate import Check, Estimate, Estimates
 from symimp.numeric.values import evaluate
 from symimp.properties.admission import admit
+from symimp.properties.wording import relations_text
 from symimp.worker.deadline import Deadline, OutOfTime
 
 # Time to write the definition down as integrals, once the search for a closed form has been stopped.
@@ -93,6 +94,9 @@ def _exact(model: Model, cases: Cases) -> Derivation:
     notes = [f"The check was inconclusive: {check.detail}."] if check.holds is None else []
     if cases.exclusions:
         notes.append("The formulas leave out the special values excluded under the assumptions; --set derives those.")
+    if psi is not None and (edges := cases.edges_without_psi()):
+        places = " or ".join(relations_text([edge]) for edge in edges)
+        notes.append(f"ψ is not defined where {places}, as every ψ̃ is 0.")
     return Derivation(
         model,
         model.symbols,

@@ -187,6 +187,7 @@ def test_a_note_gives_the_range():
         "wmedian([w[i], i=1..n], [x[i], i=1..n])",
         "prod(min(1, a[i]*x[i]), i=1..n) where a[i] > 0",
         "sum(sum(m[i, j]*x[i]*x[j], j=1..n), i=1..n)",
+        "prod((2 - x[i])**(-i/4), i=1..n)",
     ],
 )
 def test_outside_the_rules_the_advice_is_to_fix_n(text):
@@ -207,3 +208,11 @@ def test_a_wrong_rule_does_not_pass_the_check(monkeypatch):
     monkeypatch.setattr(general, "solution", lambda *given: replace(found := right(*given), phi=found.psi))
     with pytest.raises(UnableError, match="fails its check"):
         general_derivation(read_model("prod(x[i]**a[i], i=1..n)"))
+
+
+def test_a_value_at_which_a_mean_is_a_logarithm_is_excluded():
+    assert sp.Ne(sp.Symbol("a"), 1) in general_derivation(read_model("prod((2 - x[i])**(-a), i=1..n)")).assumptions
+
+
+def test_a_power_of_a_power_is_combined():
+    assert general_derivation(read_model("prod((2 - x[i])**(-1/n), i=1..n)")).phi[0].expr == 1 / (2 * n)

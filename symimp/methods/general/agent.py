@@ -19,6 +19,7 @@ from symimp.functions.nodes import Aggregate
 from symimp.methods.general.wholes import Whole, WholeAlgebra
 from symimp.model.faces import face
 from symimp.model.general import GeneralModel
+from symimp.model.relations import Fact
 from symimp.model.signs import Sign
 from symimp.properties.positivity import without_idle_kinks
 from symimp.properties.trends import Trends
@@ -78,9 +79,14 @@ class GeneralAgent(WholeAlgebra):
     def exclude(self, expr: Expr) -> None:
         """Notes that the formulas need `expr` to differ from 0, unless it is known to."""
         for factor in Mul.make_args(sp.numer(factored(expr))):
-            if self.sign(factor) not in Sign.NONZERO:
-                self.exclusions.append(sp.Ne(factor, 0))
-                self.assume(self.exclusions[-1])
+            base, power = factor.as_base_exp()
+            base = base if power.is_Integer else factor
+            if self.sign(base) in Sign.NONZERO:
+                continue
+            if self.i in base.free_symbols <= {self.i, self.n}:
+                raise self.outside(f"an agent with {base} = 0 would need a formula of its own")
+            self.exclusions.append(Fact(base, Sign.NONZERO).relation())
+            self.assume(self.exclusions[-1])
 
     # From indices to plain symbols
 

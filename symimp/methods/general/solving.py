@@ -157,9 +157,9 @@ class _Solver:
             ) from None
         except Decline:
             raise agent.outside(f"the mean of {agent.written(term)} could not be found") from None
-        # The methods work inside the region, so a pole may lie on its edge.
+        # The methods give the mean for generic values, so it may have a pole where the term has none.
         for factor in Mul.make_args(denom(factored(mean))):
-            if agent.assumptions.interior.sign(factor) in Sign.NONZERO:
+            if not factor.has(Integral):
                 agent.exclude(factor)
         integrals = sorted(mean.atoms(Integral), key=default_sort_key)
         return constant * mean.xreplace({integral: agent.named_mean(integral) for integral in integrals})

@@ -138,7 +138,10 @@ class WholeAlgebra:
 
     def _raised(self, base: Expr, exponent: Expr) -> Expr:
         top, bottom = sp.fraction(base)
-        return bottom**-exponent if top == 1 else base**exponent
+        base, exponent = (bottom, -exponent) if top == 1 else (base, exponent)
+        if base.is_Pow and self.sign(base.base) == Sign.POSITIVE:
+            return base.base ** (base.exp * exponent)
+        return base**exponent
 
     def _unsigned(self, expr: Expr) -> tuple[int, Expr]:
         """1 or −1, and a short form of `expr` times that."""
