@@ -67,6 +67,8 @@ def read_assertion(text: str, model: Model | GeneralModel, given: Callable[[str]
     plain = {s for s in whole.free_symbols if not s.is_Indexed} - {item.base.label for item in whole.atoms(Indexed)}
     gone = {s: value for s in plain if not _parts(s.name) and (value := given(s.name)) is not None}
     read = tuple(with_values(relation, gone) for relation in read)
+    if sp.Tuple(*read).has(sp.zoo, sp.nan):
+        raise DomainError("With the values that are set, the claim divides by 0.")
     values = names.values(sp.Tuple(*read))
     read = tuple(with_values(relation, values) for relation in read)
     if not measures_in(read):

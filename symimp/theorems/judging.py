@@ -7,8 +7,10 @@ from itertools import islice
 
 import sympy as sp
 from sympy import Basic, Dummy, Expr, Indexed, Integer, Product, Rational, Sum, Symbol
+from sympy.core.function import AppliedUndef
 
 from symimp.algebra.names import natural_key
+from symimp.algebra.rational import factors
 from symimp.errors import DomainError, SymimpError, UnableError
 from symimp.functions.order import Kth
 from symimp.measures.derivation import Derivation, Entry
@@ -19,6 +21,8 @@ from symimp.methods.steps import Step
 from symimp.model.assumptions import Assumptions
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model
+from symimp.model.relations import Fact
+from symimp.model.signs import Sign
 from symimp.parsing.node import joined_name
 from symimp.properties.verdicts import within
 from symimp.theorems.assertions import Assertion, measures_in, named, with_values
@@ -41,6 +45,9 @@ class Outcome:
     counterexample: Counterexample | None = None
     steps: tuple[Step, ...] = ()
     assumptions: tuple[Basic, ...] | None = None
+
+
+NO_POINT = Outcome("undecided", "no point", "No proof was found, and no point at which both sides have a value.")
 
 
 class Judge:
@@ -68,7 +75,10 @@ class Judge:
         else:
             outcome, known = self._for_one_size(model, relations), model.assumptions.relations
         found = self.derived(model)
-        known = outcome.assumptions or (found.assumptions if found else known)
+        if outcome.assumptions is not None:
+            known = outcome.assumptions
+        elif found and isinstance(model, Model):
+            known = found.assumptions
         statement = Step(name, assertion.text, equations=tuple((relation,) for relation in relations))
         example = outcome.counterexample
         return Finding(
@@ -95,9 +105,11 @@ class Judge:
             if example:
                 return _refuted(example)
         if not all(simplifies_to_zero(gap, known, deadline) for gap in left):
-            return _unproved(tried, bool(model.parameters))
+            return _unproved(tried, model)
         scope = "wherever the assumptions hold" if model.parameters else "exactly"
-        return Outcome("proved", scope, "It follows from the derived formulas.", steps=_proof(found, exact, relations))
+        needed = (*found.assumptions, *_nonzero(_divisors(relations, exact), known))
+        detail, steps = "It follows from the derived formulas.", _proof(found, exact, relations)
+        return Outcome("proved", scope, detail, steps=steps, assumptions=needed)
 
     def _without_a_formula(self, model: Model, relations: Sequence[Basic]) -> Outcome:
         tried = 0
@@ -112,7 +124,7 @@ class Judge:
                 if example:
                     return _refuted(example)
                 tried += count
-        return _unproved(tried, True)
+        return _unproved(tried, model)
 
     def _for_every_size(self, model: GeneralModel, relations: Sequence[Basic]) -> Outcome:
         found = self.derived(model)
@@ -130,7 +142,7 @@ class Judge:
             return _refuted(example)
         sizes = [n for n, seen in verdicts.items() if "undecided" not in seen]
         if not sizes:
-            return _unproved(0, True)
+            return NO_POINT
         scope = f"{model.size} = {', '.join(map(str, sizes))}"
         how = (
             "Proved for each of these" if all(verdicts[n] == {"proved"} for n in sizes) else "It holds at sample points"
@@ -212,12 +224,26 @@ def _refuted(example: Counterexample) -> Outcome:
     return Outcome("refuted", "a counterexample", str(example), example)
 
 
-def _unproved(tried: int, has_parameters: bool) -> Outcome:
+def _unproved(tried: int, model: Model) -> Outcome:
     if not tried:
-        return Outcome("undecided", "no point", "No proof was found, and no point at which both sides have a value.")
-    if not has_parameters:
+        return NO_POINT
+    if model.unit.has(AppliedUndef):
+        return Outcome("checked", "sample functions", "It holds for every function tried, but no proof was found.")
+    if not model.parameters:
         return Outcome("checked", "numerically", "It holds within the error of the numbers, but no proof was found.")
     return Outcome("checked", f"{tried} sample points", "It holds at every point tried, but no proof was found.")
+
+
+def _divisors(relations: Sequence[Basic], formulas: dict[Indexed, Expr]) -> list[Expr]:
+    """What the claim itself divides by."""
+    return [power.base.xreplace(formulas) for power in sp.Tuple(*relations).atoms(sp.Pow) if power.exp.is_negative]
+
+
+def _nonzero(divisors: Sequence[Expr], known: Assumptions) -> list[Basic]:
+    """The further assumptions that keep these from 0."""
+    bases = {base for divisor in divisors for base, power in factors(divisor)[1] if power > 0}
+    doubtful = (base for base in bases if base.free_symbols and not base.has(Indexed) and known.sign(base) & Sign.ZERO)
+    return [Fact(base, Sign.NONZERO).relation() for base in sorted(doubtful, key=sp.default_sort_key)]
 
 
 def _proof(found: Derivation, formulas: dict[Indexed, Expr], relations: Sequence[Basic]) -> tuple[Step, ...]:
@@ -236,7 +262,9 @@ def _proved_in_general(found: Derivation, relations: Sequence[Basic]) -> Outcome
         gaps = [gap_of(r.func(*(agent.plain(s.xreplace(formulas)) for s in r.args), evaluate=False)) for r in relations]
         if all(follows(gap, agent.assumptions) for gap in gaps):
             detail, steps = "It follows from the formulas for the general agent.", _proof(found, shown, relations)
-            return Outcome("proved", f"every {model.size} that the assumptions allow", detail, None, steps, known)
+            divisors = [agent.plain(divisor) for divisor in _divisors(relations, formulas)]
+            needed = (*known, *map(agent.written, _nonzero(divisors, agent.assumptions)))
+            return Outcome("proved", f"every {model.size} that the assumptions allow", detail, None, steps, needed)
     return None
 
 

@@ -1,7 +1,7 @@
 """A relation tried at points that the assumptions allow: simple ones, generic ones, and ones on the edge."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice, product
 from random import Random
 
 import sympy as sp
@@ -23,10 +23,12 @@ Point = dict[Symbol, Expr]
 
 SIMPLE = "1 2 3 1/2 1/4 3/4 1/3 0"
 EXTREME = "10 100 10000 1/10 1/100 1/10000 9/10 99/100 -1 -1/2 -10"
+POWERS = ("1 2 1/2", "20 1/20")
+MOST_MIXES = 27
 DRAWS = 400
 GENERIC_POINTS = 12
 MOST_EDGES = 12
-LONGEST_SIDE = 25
+LONGEST_SIDE, LARGEST_DENOMINATOR = 25, 10**20
 EXACT_DIGITS, INTEGRAL_DIGITS, SHOWN_DIGITS = 40, 8, 10
 # How many times its error bound a difference must be to count.
 MARGIN = 4
@@ -82,7 +84,23 @@ def failure_at(relation: Basic, point: Point, errors: Mapping[Symbol, Expr]) -> 
 
     Raises a `SymimpError` if a side has no value.
     """
-    stand_ins = {call: stand_in(call) for call in sorted(relation.atoms(AppliedUndef), key=sp.default_sort_key)}
+    failures = (_failure_for(relation, point, errors, stand_ins) for stand_ins in _trial_functions(relation))
+    return next(filter(None, failures), None)
+
+
+def _trial_functions(relation: Basic) -> Iterator[Point]:
+    """For the unknown functions: straight, convex and concave ones in every mix, then steep ones, then generic ones."""
+    calls = sorted(relation.atoms(AppliedUndef), key=sp.default_sort_key)
+    names = list(dict.fromkeys((call.func, *call.args[:-1]) for call in calls))
+    mixes = (islice(product(map(Rational, powers.split()), repeat=len(names)), MOST_MIXES) for powers in POWERS)
+    for mix in chain(*mixes) if calls else ():
+        yield {call: call.args[-1] ** mix[names.index((call.func, *call.args[:-1]))] for call in calls}
+    yield {call: stand_in(call) for call in calls}
+
+
+def _failure_for(
+    relation: Basic, point: Point, errors: Mapping[Symbol, Expr], stand_ins: Point
+) -> Counterexample | None:
     sides = [side.xreplace(stand_ins) for side in relation.args]
     gap, wanted = sides[0] - sides[1], Fact.of(relation).sign
     is_exact = not errors and not gap.has(sp.Integral)
@@ -96,10 +114,10 @@ def failure_at(relation: Basic, point: Point, errors: Mapping[Symbol, Expr]) -> 
     if not fails:
         return None
     at = {name: value for name, value in point.items() if name not in errors} | stand_ins
-    shown = [sp.Float(side.value, SHOWN_DIGITS) for side in (left, right)]
+    shown = [sp.Float(side.value, SHOWN_DIGITS if is_exact else INTEGRAL_DIGITS) for side in (left, right)]
     if is_exact:
         exact = [factored(unfolded(side.xreplace(point))) for side in sides]
-        is_short = all(side.is_Rational or size(side) <= LONGEST_SIDE for side in exact)
+        is_short = all(s.q <= LARGEST_DENOMINATOR if s.is_Rational else size(s) <= LONGEST_SIDE for s in exact)
         if (is_short or shown[0] == shown[1]) and not sp.Tuple(*exact).has(S.NaN, S.ComplexInfinity):
             shown = exact
     return Counterexample(at, *shown)

@@ -129,3 +129,29 @@ def test_several_claims():
 def test_refusals(model, claim, words):
     with pytest.raises(symimp.DomainError, match=words):
         symimp.verify(model=model, claim=claim)
+
+
+@pytest.mark.parametrize(
+    ("model", "claim"),
+    [("f1(x1)*x2", "phi1 >= phi2"), ("f1(x1)*x2", "psi_raw2 < 0.9"), ("f1(x1)*f2(x2)", "phi1 >= phi2")],
+)
+def test_a_claim_must_hold_for_every_unknown_function(model, claim):
+    assert finding(model, claim).verdict == "refuted"
+
+
+def test_a_proof_excludes_where_the_claim_divides_by_zero():
+    found = finding("x1**a*x2", "(phi1 - 1/2)/(a - 1) > 0", assume="a >= 1")
+    assert found.verdict == "proved" and sp.Ne(sp.Symbol("a"), 1) in found.assumptions
+    with pytest.raises(symimp.DomainError, match="divides by 0"):
+        finding("x1**a*x2", "(phi1 - 1/2)/(a - 1) > 0", settings={"a": 1})
+
+
+def test_a_counterexample_lies_within_the_stated_assumptions():
+    found = finding("prod((2 - x[i])**(-4/n), i=1..n)", "psi_raw[i] < 0.15")
+    assert found.verdict == "refuted" and not found.assumptions
+
+
+def test_a_long_fraction_in_a_counterexample_is_rounded():
+    example = finding("prod(x[i], i=1..n)**(1/n)", "psi_raw[i] > 0.37").counterexample
+    n = int(example.at[sp.Symbol("n")])
+    assert example.left.is_Float and float(example.left) == pytest.approx((n / (n + 1)) ** (n - 1))
