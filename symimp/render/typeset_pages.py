@@ -152,7 +152,7 @@ class LatexPage(_TypesetPage):
 
     def remark(self, text: str) -> None:
         self.end_paragraph()
-        plain = one_line(text).replace("ψ̃", "psi~").replace("ψ", "psi").replace("φ", "phi")
+        plain = one_line(text).replace("ψ̃", "psi~").replace("ψ", "psi").replace("φ", "phi").replace("…", "...")
         self._blocks += [f"% {line}" for line in textwrap.wrap(plain.encode("ascii", "replace").decode(), SOURCE_WIDTH)]
 
     def _paragraph(self, text: str) -> str:

@@ -10,7 +10,7 @@ from sympy import Expr, IndexedBase, Symbol
 from symimp.algebra.names import natural_key
 from symimp.errors import DomainError
 from symimp.model.assumptions import Assumptions
-from symimp.parsing.node import Node
+from symimp.parsing.node import QUOTE_WIDTH, Node
 from symimp.parsing.parser import ParsedModel
 from symimp.parsing.tape import TOO_DEEP
 from symimp.syntax.assembly import CONSTANT
@@ -99,7 +99,9 @@ def _agents(evaluator: Evaluator, function: Expr, formula: Node) -> tuple[Symbol
         raise DomainError(CONSTANT)
     found = sorted(evaluator.symbols, key=natural_key)
     listed = ", ".join(found[:6]) + ", …" * (len(found) > 6)
-    example = f"f({listed}) = {formula.typed}" if formula.text else f"symimp.derive(f, [{listed}])"
+    # A node's stretch of text may start inside a bracket, so a short model is quoted whole.
+    typed = formula.text.strip() if len(formula.text) <= QUOTE_WIDTH and "\n" not in formula.text.strip() else "…"
+    example = f"f({listed}) = {typed.lstrip('=').strip('$')}" if formula.text else f"symimp.derive(f, [{listed}])"
     raise DomainError(
         f"f has no agent: no x1, x2, … and no x, y or z. Declare the names that are agents, as in\n  {example}"
     )

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Basic, Expr, IndexedBase, Symbol
 
 from symimp.errors import DomainError, TextError
+from symimp.functions.order import Kth
 from symimp.model.general import GeneralModel
 from symimp.model.model import Model
 from symimp.parsing.node import Node, split_name
@@ -44,7 +45,7 @@ def model_from_sympy(
             declared = declaration(agents, trees)
             words = whole_words(trees.originals)
             beside = Beside.of(settings, assume, laws, intervals, words, trees)
-            parsed = ParsedModel("f", declared, formula, tuple(_stated_signs(expr, trees)), words, ())
+            parsed = ParsedModel("f", declared, formula, tuple(_stated_signs(expr, trees)), words, _unused(expr))
             model = assembled(drafted(parsed, beside), normalize=normalize)
     except TextError as error:
         raise error if error.text else DomainError(error.reason) from None
@@ -72,6 +73,13 @@ def _stated_signs(expr: Expr, trees: Trees) -> list[Node]:
             subject = symbol[Symbol("i")] if isinstance(symbol, IndexedBase) else symbol
             clauses.append(Node("sign", (sign,), label, 0, len(label), (trees.of(subject, label), trees.of(0, label))))
     return clauses
+
+
+def _unused(expr: Expr) -> tuple[str, ...]:
+    """A note on the symbols that are declared whole and count nothing."""
+    counting = sp.Tuple(*ranges_in(expr), *(node.k for node in expr.atoms(Kth))).free_symbols
+    whole = sorted(str(symbol) for symbol in expr.free_symbols - counting if symbol.is_integer)
+    return (f"Values that are not whole are allowed too, for {', '.join(whole)}.",) if whole else ()
 
 
 def _originals(model: Model | GeneralModel, trees: Trees) -> dict[Basic, Basic]:

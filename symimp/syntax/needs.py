@@ -21,7 +21,7 @@ class Needs:
     weights: dict[Expr, None] = field(default_factory=dict)  # weights, coefficients and exponents
     denominators: dict[Expr, None] = field(default_factory=dict)
     levels: dict[Expr, list[Expr]] = field(default_factory=dict)  # constants, with the inputs they are compared to
-    corners: dict[Expr, None] = field(default_factory=dict)  # what stands under a root or a bar, at 0 and at 1
+    corners: dict[Expr, None] = field(default_factory=dict)  # what stands under a root or a bar, at its extremes
     doubtful: dict[Expr, None] = field(default_factory=dict)  # coefficients that other terms may make up for
     nodes: list[Expr] = field(
         default_factory=list
@@ -174,8 +174,9 @@ class _Finder:
             return
         if all(map(self.is_agent, expr.free_symbols)):
             return
-        for value in (S.Zero, S.One):
-            corner = self._at(expr, value)
+        falling = Add(*(term for term in expr.args if term.could_extract_minus_sign()))
+        lowest = self._at(expr.xreplace(dict.fromkeys(self._occurrences(falling), S.One)), S.Zero)
+        for corner in (lowest, self._at(expr, S.Zero), self._at(expr, S.One)):
             is_settled = not any(power.base == 0 for power in corner.atoms(sp.Pow))
             if is_settled and not corner.is_number and not corner.has(S.NaN, S.ComplexInfinity, Aggregate):
                 self.needs.corners[corner] = None

@@ -64,7 +64,9 @@ def _from_sympy(variable: Any) -> Law:
         raise DomainError(f"The law of {variable} must have a density on an interval, or finitely many values.")
     point = sp.Dummy("t", real=True)
     formula = sp.Lambda(point, _without_floats(distribution.pdf(point)))
-    return Density(formula, _without_floats(distribution.set.start), _without_floats(distribution.set.end))
+    # SymPy gives this one law the support 0..∞ by mistake.
+    end = S.One if name == "Kumaraswamy" else distribution.set.end
+    return Density(formula, _without_floats(distribution.set.start), _without_floats(end))
 
 
 def _from_scipy(frozen: Any) -> Law:

@@ -193,3 +193,7 @@ def test_claims_use_the_names_of_the_model():
     assert read_expression("(a + 1)/(a + b + 2)", model) == (a + 1) / (a + b + 2)
     claim = read_condition("psi_raw[i] = alpha[i]", read_model(POWERS))
     assert claim.args == (sp.IndexedBase("psi_raw")[i], sp.IndexedBase("alpha")[i])
+
+
+def test_a_denominator_is_positive_where_it_is_lowest():
+    assert read_model("x1/(x1 + 1 - x2 + b)").assumptions.relations == (sp.Symbol("b") > 0,)

@@ -155,3 +155,15 @@ def test_named_weights():
     model = weighted_median_model(["R&D", "x + 1"], [Fraction(3, 2), Fraction(1)])
     assert [agent.name for agent in model.agents] == ["R&D", "x + 1"]
     assert model.function == WeightedMedian([R(3, 2), 1], model.symbols)
+
+
+def test_a_kumaraswamy_law_lies_on_the_unit_interval():
+    from sympy.stats import Kumaraswamy
+
+    mean = 3 * sp.gamma(R(3, 2)) * sp.gamma(3) / sp.gamma(R(9, 2))
+    assert symimp.derive("x*y", laws={"x": Kumaraswamy("K", 2, 3)}).psi_raw == (R(1, 2), mean)
+
+
+def test_that_a_symbol_is_whole_is_not_dropped_in_silence():
+    k = sp.Symbol("k", integer=True, positive=True)
+    assert symimp.parse(sp.Symbol("x") ** k).notes == ("Values that are not whole are allowed too, for k.",)
