@@ -110,7 +110,7 @@ def factored(expr: Expr) -> Expr:
         constant, found = factors(expr)
         expr = Mul(constant, *(base**power for base, power in found))
         # Powers of a root may have merged into something that cancels further.
-        if not _has_roots(expr):
+        if not has_roots(expr):
             break
     return expr
 
@@ -136,7 +136,7 @@ def is_zero(expr: Expr) -> bool:
             top = field.fraction(expr)[0]
         except TooLarge:
             return False
-        if top == 0 or not _has_roots(expr):
+        if top == 0 or not has_roots(expr):
             return bool(top == 0)
         expr = field.expression(top)
     return False
@@ -191,7 +191,7 @@ def _whole_powers(product: Expr) -> Factors:
     return tuple((part.base, int(part.exp)) if part.is_Pow and part.exp.is_Integer else (part, 1) for part in parts)
 
 
-def _has_roots(expr: Expr) -> bool:
+def has_roots(expr: Expr) -> bool:
     return any(power.exp.is_Rational and not power.exp.is_Integer for power in expr.atoms(sp.Pow))
 
 

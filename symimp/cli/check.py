@@ -4,31 +4,27 @@ import click
 
 from symimp.cli.options import (
     FormulaCommand,
+    assume_option,
     chosen_format,
     file_option,
     format_option,
+    normalize_option,
     output_option,
     read_input,
+    set_option,
     standalone_option,
+    timeout_option,
 )
 from symimp.cli.streams import emit, tell_notes, text_width
-from symimp.limits import DEFAULT_TIMEOUT
 
 
 @click.command(cls=FormulaCommand)
 @click.argument("text", metavar="[MODEL]", required=False)
 @file_option
-@click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Fix a parameter. Repeatable.")
-@click.option("--assume", metavar="RELATION", multiple=True, help="Add an assumption, such as a > b. Repeatable.")
-@click.option("--normalize", is_flag=True, help="Rescale f so that it runs from 0 to 1.")
-@click.option(
-    "--timeout",
-    metavar="SECONDS",
-    type=float,
-    default=DEFAULT_TIMEOUT,
-    show_default=True,
-    help="About how long to search for proofs.",
-)
+@set_option
+@assume_option
+@normalize_option
+@timeout_option("About how long to search for proofs.")
 @format_option()
 @standalone_option
 @output_option

@@ -7,16 +7,19 @@ import click
 
 from symimp.cli.options import (
     FormulaCommand,
+    assume_option,
     chosen_format,
     file_option,
     format_option,
+    normalize_option,
     output_option,
     read_input,
+    set_option,
     standalone_option,
+    timeout_option,
 )
 from symimp.cli.streams import emit, tell_notes, text_width
 from symimp.errors import DomainError
-from symimp.limits import DEFAULT_TIMEOUT
 
 if TYPE_CHECKING:
     from symimp.model.general import GeneralModel
@@ -26,20 +29,13 @@ if TYPE_CHECKING:
 @click.command(cls=FormulaCommand)
 @click.argument("text", metavar="[MODEL]", required=False)
 @file_option
-@click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Fix a parameter. Repeatable.")
-@click.option("--assume", metavar="RELATION", multiple=True, help="Add an assumption, such as a > b. Repeatable.")
-@click.option("--normalize", is_flag=True, help="Rescale f so that it runs from 0 to 1.")
+@set_option
+@assume_option
+@normalize_option
 @click.option("--force", is_flag=True, help="Go on although f is not monotone.")
 @click.option("--weights", metavar="FILE", help='Names and weights, as CSV or .xlsx, for the model "wmedian".')
 @click.option("--column", metavar="NAME", help="The column of weights, if there are several.")
-@click.option(
-    "--timeout",
-    metavar="SECONDS",
-    type=float,
-    default=DEFAULT_TIMEOUT,
-    show_default=True,
-    help="When to stop the search for a closed form.",
-)
+@timeout_option("When to stop the search for a closed form.")
 @click.option("--digits", metavar="N", type=int, help="The number of decimal places.  [default: 4]")
 @click.option("--steps", is_flag=True, help="Show the derivation that was used.")
 @click.option("--orders", is_flag=True, help="Show a table with a row for each order of the agents.")

@@ -9,7 +9,7 @@ import click
 
 from symimp.errors import DomainError
 from symimp.files import decode, read_bytes, require_size
-from symimp.limits import MAX_TEXT_BYTES
+from symimp.limits import DEFAULT_TIMEOUT, MAX_TEXT_BYTES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,6 +50,17 @@ def format_option(*extra: str) -> Callable[[F], F]:
     )
 
 
+def timeout_option(meaning: str) -> Callable[[F], F]:
+    return click.option(
+        "--timeout", metavar="SECONDS", type=float, default=DEFAULT_TIMEOUT, show_default=True, help=meaning
+    )
+
+
+set_option = click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Fix a parameter. Repeatable.")
+assume_option = click.option(
+    "--assume", metavar="RELATION", multiple=True, help="Add an assumption, such as a > b. Repeatable."
+)
+normalize_option = click.option("--normalize", is_flag=True, help="Rescale f so that it runs from 0 to 1.")
 output_option = click.option("-o", "--output", metavar="FILE", help="Write the result to FILE.")
 file_option = click.option("--file", metavar="FILE", help="Read the input from FILE; - is standard input.")
 standalone_option = click.option("--standalone", is_flag=True, help="Write a whole LaTeX document.")

@@ -10,14 +10,14 @@ from sympy import Add, Basic, Dummy, Expr, Mul, Piecewise, S, Symbol
 
 from symimp.algebra.elementary import Elementary
 from symimp.algebra.names import natural_key
-from symimp.algebra.rational import Field, TooLarge, expanded, factored, is_zero
+from symimp.algebra.rational import Field, TooLarge, expanded, factored, has_roots, is_zero
 from symimp.forms.arranging import Arranger, favour
 from symimp.forms.grouping import by_denominators
 from symimp.forms.orienting import Orienter
 from symimp.forms.renaming import renamed, symbols_by_role
 from symimp.forms.settling import BINDERS, Settler, possible_cases
 from symimp.forms.size import Sizes
-from symimp.forms.special import has_roots, in_decays, in_exponentials, merged_product, split
+from symimp.forms.special import in_decays, in_exponentials, merged_product, split
 from symimp.model.assumptions import Assumptions
 from symimp.model.signs import Sign
 

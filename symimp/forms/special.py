@@ -75,10 +75,6 @@ def in_exponentials(expr: Expr) -> Expr:
     return rebuilt(expr, lambda node: sp.exp(-node.args[0]) if isinstance(node, _Decay) else None)
 
 
-def has_roots(expr: Expr) -> bool:
-    return any(power.exp.is_Rational and power.exp.q > 1 for power in expr.atoms(sp.Pow))
-
-
 def merged_product(parts: list[Expr], assumptions: Assumptions) -> Expr:
     """The product, with powers of one base joined, z·Γ(z) as Γ(z + 1), and Γ(a)Γ(b)/Γ(a + b) as B(a, b)."""
     powers: dict[Expr, Expr] = defaultdict(lambda: S.Zero)

@@ -261,3 +261,7 @@ def _majority(lead: int) -> Expr:
 
 def _midpoint(first: Expr, second: Expr) -> Expr:
     return first if first == second else (first + second) / 2
+
+
+# The order of their inputs does not matter.
+SYMMETRIC = (Minimum, Maximum, Median, Kth, OWA)

@@ -98,6 +98,11 @@ def passers(game: SimpleGame) -> int:
     return fold(game, of_leaf, and_, or_)
 
 
+def exchanged(coalition: int, first: int, second: int) -> int:
+    """The coalition once two agents have changed places."""
+    return coalition ^ (1 << first | 1 << second) if (coalition >> first ^ coalition >> second) & 1 else coalition
+
+
 def swapped(game: SimpleGame, first: int, second: int) -> SimpleGame:
     """The game in which two agents have changed places."""
 
@@ -107,7 +112,6 @@ def swapped(game: SimpleGame, first: int, second: int) -> SimpleGame:
             weights[first], weights[second] = weights[second], weights[first]
             return WeightedGame(leaf.quota, tuple(weights))
         assert isinstance(leaf, Coalitions)
-        pair = 1 << first | 1 << second
-        return Coalitions(leaf.n, (c ^ pair if (c & pair).bit_count() == 1 else c for c in leaf.minimal_winning))
+        return Coalitions(leaf.n, (exchanged(c, first, second) for c in leaf.minimal_winning))
 
     return map_leaves(game, of_leaf)

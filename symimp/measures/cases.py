@@ -17,13 +17,13 @@ from symimp.errors import DomainError, UnableError
 from symimp.measures.solution import Solution, solved
 from symimp.methods.context import Context
 from symimp.model.assumptions import Assumptions
+from symimp.model.faces import UNDEFINED
 from symimp.model.model import Model
 from symimp.model.relations import Fact
 from symimp.model.signs import Sign
 
 MAX_REGIONS = 60
 MAX_SPECIAL_VALUES = 70
-UNDEFINED = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
 Point = dict[Symbol, Expr]
 
 
@@ -57,11 +57,11 @@ class Cases:
         return tuple(_by_cases(values, tests) for values in zip(*(found for _, found in known), strict=True))
 
     def edges_without_psi(self) -> list[Basic]:
-        """The ends that the assumptions include, and at which every ψ̃ is 0. With several cases, each says so itself."""
-        known, raw = self.cases[0].model.assumptions, set(self.cases[0].solution.psi_raw)
-        ends = [fact.expr for fact in known.facts if fact.sign in (Sign.NONNEGATIVE, Sign.NONPOSITIVE)]
-        if len(self.cases) > 1 or len(ends) > MAX_SPECIAL_VALUES:
+        """The ends that the assumptions include, and at which every ψ̃ is 0. A result in cases is not examined."""
+        known = self.cases[0].model.assumptions
+        if len(self.cases) > 1 or not 0 < len(ends := known.included_ends) <= MAX_SPECIAL_VALUES:
             return []
+        raw = set(self.cases[0].solution.psi_raw)
         edges = ((end, known.solved(end)) for end in ends)
         empty = (end for end, values in edges if values and all(each.xreplace(values) == 0 for each in raw))
         return [Fact(end, Sign.ZERO).relation() for end in empty]

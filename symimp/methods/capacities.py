@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 from sympy import Add, Expr, S
 
 from symimp.calculus.outcomes import Decline
-from symimp.functions.order import OWA, Kth, Maximum, Median, Minimum, WeightedMedian
+from symimp.functions.order import OWA, SYMMETRIC, WeightedMedian
 from symimp.functions.set_functions import GameFunction, Mobius, Table
 from symimp.games.indices import swings_by_size
 from symimp.games.simple import SimpleGame, WeightedGame, members
@@ -22,7 +22,6 @@ MAX_LISTED = 13
 MAX_STATES = 6_000
 MAX_TERMS = 1_100
 MAX_TIE_SEARCH = 10**6
-SYMMETRIC = (Minimum, Maximum, Median, Kth, OWA)
 Settle = Callable[[Expr], Expr]
 
 

@@ -9,7 +9,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Symbol
 
 from symimp.algebra.names import fresh_name
 from symimp.algebra.rational import factored, size
@@ -24,7 +24,7 @@ from symimp.methods.last_resort import LastResort
 from symimp.methods.profile import Mean, Profile
 from symimp.methods.steps import Step
 from symimp.methods.unevaluated import mean_as_integral
-from symimp.model.faces import face
+from symimp.model.faces import UNDEFINED, face
 from symimp.model.laws import Law, Quantiles
 from symimp.model.model import Model
 from symimp.model.signs import Sign
@@ -92,7 +92,7 @@ class Context:
 
     def face(self, f: Expr, values: dict[Symbol, Expr]) -> Expr:
         found = face(f, values, _Signs(self.cell))
-        if found.has(S.Infinity, S.NegativeInfinity, S.NaN, S.ComplexInfinity):
+        if found.has(*UNDEFINED):
             raise Decline
         return self._reduced(without_idle_inputs(found, self.cell.assumptions))
 

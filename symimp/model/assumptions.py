@@ -70,6 +70,11 @@ class Assumptions:
     def facts(self) -> tuple[Fact, ...]:
         return tuple(Fact.of(relation) for relation in self.relations if relation.is_Relational)
 
+    @property
+    def included_ends(self) -> list[Expr]:
+        """The expressions that are 0 where a weak inequality holds with equality."""
+        return [fact.expr for fact in self.facts if fact.sign in (Sign.NONNEGATIVE, Sign.NONPOSITIVE)]
+
     @cached_property
     def consistent(self) -> bool:
         """False only if the relations are proved to contradict each other."""

@@ -14,6 +14,7 @@ from symimp.functions.order import Maximum, Minimum
 from symimp.model.signs import Sign, sign_of_product
 
 INFINITIES = (S.Infinity, S.NegativeInfinity)
+UNDEFINED = (*INFINITIES, S.ComplexInfinity, S.NaN)
 
 
 class Signs(Protocol):

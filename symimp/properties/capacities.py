@@ -9,6 +9,7 @@ from sympy import Add, Expr, Rational, S
 
 from symimp.functions.set_functions import GameFunction, Mobius, SetFunction, Table
 from symimp.games.simple import Coalitions, Combination, SimpleGame, WeightedGame, members
+from symimp.games.structure import exchanged
 
 MAX_PARTNERS = 14
 
@@ -81,7 +82,7 @@ def _is_exchangeable(capacity: SetFunction, a: int, b: int) -> bool:
     if isinstance(capacity, GameFunction):
         return _is_exchangeable_in(capacity.game, a, b)
     if isinstance(capacity, Mobius):
-        return all(capacity.masses.get(_swapped(mask, a, b)) == mass for mask, mass in capacity.masses.items())
+        return all(capacity.masses.get(exchanged(mask, a, b)) == mass for mask, mass in capacity.masses.items())
     both, values = 1 << a | 1 << b, _values(capacity)
     return all(values[mask] == values[mask ^ both] for mask in range(len(values)) if mask & both == 1 << a)
 
@@ -95,9 +96,5 @@ def _is_exchangeable_in(game: SimpleGame, a: int, b: int) -> bool:
         return all(_is_exchangeable_in(part, a, b) for part in game.parts)
     if isinstance(game, Coalitions):
         listed = set(game.minimal_winning)
-        return all(_swapped(mask, a, b) in listed for mask in listed)
+        return all(exchanged(mask, a, b) in listed for mask in listed)
     return isinstance(game, WeightedGame) and game.weights[a] == game.weights[b]
-
-
-def _swapped(mask: int, a: int, b: int) -> int:
-    return mask ^ (1 << a | 1 << b) if (mask >> a ^ mask >> b) & 1 else mask

@@ -13,11 +13,10 @@ from math import prod
 import sympy as sp
 from sympy import Add, Basic, Expr, Mul, S
 
-from symimp.functions.order import OWA, Choquet, Kth, Maximum, Median, Minimum, OrderFunction, WeightedMedian
+from symimp.functions.order import OWA, SYMMETRIC, Choquet, Kth, Maximum, Median, Minimum, OrderFunction, WeightedMedian
 
 MAX_VERTICES = 4_096
 MAX_GAINS = 512
-SYMMETRIC = (Minimum, Maximum, Median, Kth, OWA)
 
 
 class Lattice:

@@ -11,6 +11,7 @@ from symimp.algebra.names import natural_key
 from symimp.errors import DomainError
 from symimp.functions.nodes import Aggregate
 from symimp.model.assumptions import Assumptions
+from symimp.model.faces import UNDEFINED
 from symimp.model.general import GeneralModel
 from symimp.model.laws import UNIFORM
 from symimp.model.model import Agent, Model
@@ -23,7 +24,6 @@ from symimp.syntax.general_form import SET_SIZE, StandIns, general_corner, with_
 from symimp.syntax.inference import MAX_ONE_BY_ONE, inferred
 from symimp.syntax.scaling import scaled_law, support_conditions, with_duals_scaled
 
-_INFINITE = (S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
 CONSTANT = "f is constant: it does not depend on any agent, so none has any importance."
 
 
@@ -110,7 +110,7 @@ class _Stated:
         if symbol not in draft.intervals and symbol not in draft.laws:
             return Agent(symbol)
         worst, best = draft.intervals.get(symbol, (S.Zero, S.One))
-        if worst.has(*_INFINITE) or best.has(*_INFINITE):
+        if worst.has(*UNDEFINED) or best.has(*UNDEFINED):
             raise DomainError(f"The interval of {symbol} must be finite.")
         width = best - worst
         sign = self.known.sign(self.plain(width))
@@ -144,7 +144,7 @@ class _Stated:
 def _require_usable(function: Expr, is_agent: Callable[[Basic], bool], scaled: dict[str, Agent]) -> None:
     found = function.atoms(AppliedUndef, Aggregate, sp.Number)
     exponents = {node.p for node in found if isinstance(node, Aggregate) and node.keyword == "powermean"}
-    if any(value in found and value not in exponents for value in _INFINITE):
+    if any(value in found and value not in exponents for value in UNDEFINED):
         raise DomainError("f must be finite, but it holds an infinite or undefined value.")
     for node in sorted((node for node in found if isinstance(node, Aggregate)), key=lambda node: node.keyword):
         if node.args != node.inputs and any(
@@ -204,7 +204,7 @@ def _as_number(end: Expr, assumptions: Assumptions) -> Expr:
 
 
 def _rescaled(function: Expr, low: Expr, high: Expr) -> Expr:
-    if low.has(*_INFINITE) or high.has(*_INFINITE):
+    if low.has(*UNDEFINED) or high.has(*UNDEFINED):
         raise DomainError("Cannot normalize f: it is not bounded, so it has no finite range.")
     if high == low:
         raise DomainError("Cannot normalize f: it has the same value with every agent at its worst and at its best.")

@@ -74,8 +74,9 @@ def _edges(assumptions: Assumptions, claims: Sequence[Fact]) -> Iterator[Basic]:
     """Where a strict claim has equal sides, where a case changes, and the ends that the assumptions include."""
     strict = [base for gap, sign in claims if not sign & Sign.ZERO for base, power in factors(gap)[1] if power > 0]
     seams = [r.lhs - r.rhs for gap, _ in claims for r in sorted(gap.atoms(sp.Rel), key=sp.default_sort_key)]
-    ends = [fact.expr for fact in assumptions.facts if fact.sign in (Sign.NONNEGATIVE, Sign.NONPOSITIVE)]
-    usable = (e for e in dict.fromkeys([*strict, *seams, *ends]) if e.free_symbols and e.is_polynomial())
+    usable = (
+        e for e in dict.fromkeys([*strict, *seams, *assumptions.included_ends]) if e.free_symbols and e.is_polynomial()
+    )
     return (sp.Eq(expr, 0) for expr in islice(usable, MOST_EDGES))
 
 
